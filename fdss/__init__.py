@@ -1,0 +1,1 @@
+"""Forest decision support: harvest, mills and wood flows planned together."""

@@ -1,0 +1,1 @@
+"""Other people's files: inventories in, workbooks and reports out."""

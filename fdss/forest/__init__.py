@@ -1,0 +1,1 @@
+"""Growth, prescriptions and the forest simulator."""

@@ -1,0 +1,1 @@
+"""The mathematics: one named function per family of constraints."""

@@ -1,0 +1,1 @@
+"""The tables: schema, validation, scenarios and the saved forms."""

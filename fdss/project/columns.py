@@ -1,0 +1,73 @@
+"""The vocabulary in which tables and their columns are declared."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+Kind = Literal["key", "text", "number", "integer", "yes_no", "choice", "geometry"]
+
+
+@dataclass(frozen=True)
+class Column:
+    """One column of a table, or one setting."""
+
+    name: str
+    kind: Kind
+    meaning: str
+    unit: str = ""  # May hold {area}, {volume}, {distance} and {currency}.
+    required: bool = False
+    default: float | str | None = None  # What a blank cell stands for.
+    refers_to: tuple[str, ...] = ()  # Tables whose keys this column may hold.
+    choices: tuple[str, ...] = ()
+    minimum: float | None = 0.0
+    maximum: float | None = None
+    positive: bool = False
+
+    @property
+    def is_numeric(self) -> bool:
+        return self.kind in ("number", "integer")
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    title: str
+    group: str
+    meaning: str
+    key: tuple[str, ...]  # The columns that tell rows apart.
+    columns: tuple[Column, ...]
+    extra_columns_are_numbers: bool = False
+
+    def column(self, name: str) -> Column:
+        """The declared column, or a description of one that the user added."""
+        for column in self.columns:
+            if column.name == name:
+                return column
+        if self.extra_columns_are_numbers:
+            return Column(name, "number", "Volume per unit of area at full stocking", "{volume}/{area}", default=0.0)
+        return Column(name, "text", "Your own column")
+
+    @property
+    def column_names(self) -> list[str]:
+        return [column.name for column in self.columns]
+
+
+def key(name: str, meaning: str) -> Column:
+    return Column(name, "key", meaning, required=True)
+
+
+def reference(name: str, tables: str, meaning: str, required: bool = True) -> Column:
+    return Column(name, "key", meaning, required=required, refers_to=tuple(tables.split()))
+
+
+def amount(name: str, unit: str, meaning: str, default: float | None = None) -> Column:
+    """An optional number that cannot be negative."""
+    return Column(name, "number", meaning, unit, default=default)
+
+
+def needed(name: str, unit: str, meaning: str, positive: bool = False) -> Column:
+    """A required number that cannot be negative."""
+    return Column(name, "number", meaning, unit, required=True, positive=positive)
+
+
+def period(name: str, meaning: str) -> Column:
+    return Column(name, "integer", meaning, minimum=1)

@@ -1,0 +1,32 @@
+"""What is wrong with an input, and where."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Literal
+
+FIRST_DATA_ROW = 2  # Rows are numbered as in a spreadsheet, under a header in row 1.
+
+
+@dataclass(frozen=True)
+class Problem:
+    severity: Literal["error", "warning"]
+    table: str | None
+    row: int | None
+    column: str | None
+    message: str
+
+    def __str__(self) -> str:
+        place = [self.table, self.row and f"row {self.row}", self.column and f"column {self.column}"]
+        where = ", ".join(str(part) for part in place if part)
+        return f"{where}: {self.message}" if where else self.message
+
+
+class InputError(Exception):
+    """Bad input or usage. The message is meant for the user."""
+
+    def __init__(self, problems: str | Iterable[Problem]) -> None:
+        self.problems = [Problem("error", None, None, None, problems)] if isinstance(problems, str) else list(problems)
+        super().__init__(self.problems)
+
+    def __str__(self) -> str:
+        return "\n".join(str(problem) for problem in self.problems)

@@ -1,0 +1,173 @@
+"""A project: an immutable set of tables. Every change gives a new project that shares the untouched tables."""
+
+import hashlib
+from collections.abc import Iterable, Mapping
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fdss.project.cells import as_number, as_text, normalised
+from fdss.project.schema import SETTINGS, TABLES, table_schema
+
+_UNIT_SETTINGS = {"area": "area_unit", "volume": "volume_unit", "distance": "distance_unit", "currency": "currency"}
+_NOT_READ_BY_A_SOLVE = ("scenarios", "probabilities", "import_mappings", "simulation")
+
+
+class _Sheet:
+    """One table's cells, shared between the projects that have it unchanged."""
+
+    def __init__(self, columns: dict[str, np.ndarray]) -> None:
+        self.columns = columns
+        for cells in columns.values():
+            cells.flags.writeable = False
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _Sheet, (self.columns,)
+
+    @cached_property
+    def frame(self) -> pd.DataFrame:
+        return pd.DataFrame({name: pd.Series(cells, dtype=cells.dtype) for name, cells in self.columns.items()})
+
+    @cached_property
+    def digest(self) -> str:
+        digest = hashlib.sha256()
+        for name, cells in self.columns.items():
+            digest.update(f"{len(cells)}\0{name}\0".encode(errors="replace"))
+            if cells.dtype == object:
+                digest.update("\0".join(map(str, cells.tolist())).encode(errors="replace"))
+            else:
+                digest.update(np.where(np.isnan(cells), np.inf, cells + 0.0).tobytes())
+        return digest.hexdigest()
+
+
+def _sheet(name: str, source: Any) -> _Sheet:
+    if isinstance(source, _Sheet):
+        return source
+    schema = table_schema(name)
+    frame = source if isinstance(source, pd.DataFrame) else pd.DataFrame(source, dtype=object)
+    given = {str(label): cells for label, cells in frame.items()}
+    columns = {}
+    for label in schema.column_names + [label for label in given if label not in schema.column_names]:
+        column = schema.column(label)
+        if label in given:
+            columns[label] = normalised(given[label], column)
+        else:
+            columns[label] = np.full(len(frame), np.nan) if column.is_numeric else np.full(len(frame), "", dtype=object)
+    return _Sheet(columns)
+
+
+class Project:
+    """The tables of one planning problem.
+
+    Each table is given as a DataFrame, a dict of columns or a list of row dicts. Every declared table and column is
+    then present, blank if it was not given, and the user's own tables and columns follow them.
+    """
+
+    def __init__(self, tables: Mapping[str, Any] | None = None) -> None:
+        given: dict[str, Any] = {name: {} for name in TABLES} | dict(tables or {})
+        self._sheets = {name: _sheet(name, source) for name, source in given.items()}
+
+    @property
+    def table_names(self) -> list[str]:
+        return list(self._sheets)
+
+    def __getitem__(self, table: str) -> pd.DataFrame:
+        """The table as entered. Blank is NaN among numbers and "" among text. Changing it leaves the project alone."""
+        return self._sheets[table].frame.copy()
+
+    def __eq__(self, other: object) -> bool:
+        return (
+            isinstance(other, Project)
+            and self._sheets.keys() == other._sheets.keys()
+            and all(self.same_table(other, name) for name in self._sheets)
+        )
+
+    def same_table(self, other: "Project", table: str) -> bool:
+        return self._sheets[table] is other._sheets[table] or self.digest([table]) == other.digest([table])
+
+    def row_count(self, table: str) -> int:
+        return len(next(iter(self._sheets[table].columns.values()), ()))
+
+    def column_names(self, table: str) -> list[str]:
+        return list(self._sheets[table].columns)
+
+    def cells(self, table: str, column: str) -> np.ndarray:
+        """One column as entered, read-only."""
+        return self._sheets[table].columns[column]
+
+    def values(self, table: str, column: str) -> np.ndarray:
+        """One column with blanks replaced by its default; bad numbers are NaN, and yes/no is boolean."""
+        schema, cells = table_schema(table).column(column), self.cells(table, column)
+        if not schema.is_numeric:
+            texts = cells if schema.default is None else np.where(cells == "", schema.default, cells)
+            return texts == "yes" if schema.kind == "yes_no" else texts
+        if cells.dtype == object:
+            cells = np.array([np.nan if isinstance(cell, str) else cell for cell in cells], dtype=float)
+        return cells if schema.default is None else np.where(np.isnan(cells), schema.default, cells)
+
+    def rows(self, table: str) -> list[dict[str, Any]]:
+        """The table row by row, each cell as `values` gives it."""
+        names = self.column_names(table)
+        columns = [self.values(table, name).tolist() for name in names]
+        return [dict(zip(names, row, strict=True)) for row in zip(*columns, strict=True)]
+
+    def keys(self, table: str) -> list[str]:
+        """Each row's key. The parts of a key of several columns are joined by @."""
+        parts = [[as_text(cell) for cell in self.cells(table, name).tolist()] for name in table_schema(table).key]
+        return parts[0] if len(parts) == 1 else ["@".join(row).rstrip("@") for row in zip(*parts, strict=True)]
+
+    def setting(self, name: str) -> Any:
+        """A setting in its own type; its default, which may be None, if it is blank or not a number."""
+        schema = SETTINGS[name]
+        given = self.cells("settings", "value")[self.cells("settings", "setting") == name]
+        if not len(given) or given[0] == "":
+            return schema.default
+        if not schema.is_numeric:
+            return given[0]
+        number = as_number(given[0])
+        if isinstance(number, str):
+            return schema.default
+        return int(number) if schema.kind == "integer" else number
+
+    def unit(self, template: str) -> str:
+        """A unit such as "{currency}/{volume}" in this project's words."""
+        return template.format(**{word: self.setting(name) for word, name in _UNIT_SETTINGS.items()})
+
+    def with_tables(self, tables: Mapping[str, Any]) -> "Project":
+        return Project(self._sheets | dict(tables))
+
+    def with_cells(self, table: str, column: str, rows: Any, cells: Any) -> "Project":
+        """Set cells of one column, by row position; `cells` holds one value per row."""
+        schema = table_schema(table).column(column)
+        old, new = self.cells(table, column), normalised(cells, schema)
+        changed = old.astype(np.result_type(old, new))
+        changed[rows] = new
+        if schema.is_numeric and changed.dtype == object:
+            changed = normalised(changed, schema)
+        return self.with_tables({table: _Sheet(self._sheets[table].columns | {column: changed})})
+
+    def with_rows(self, table: str, rows: Iterable[Mapping[str, Any]]) -> "Project":
+        """Add rows at the end of a table."""
+        added = pd.DataFrame(list(rows), dtype=object)
+        return self.with_tables({table: pd.concat([self[table].astype(object), added], ignore_index=True)})
+
+    def with_settings(self, **settings: Any) -> "Project":
+        project = self
+        for name, value in settings.items():
+            rows = np.flatnonzero(project.cells("settings", "setting") == name)
+            if len(rows):
+                project = project.with_cells("settings", "value", rows, [value] * len(rows))
+            else:
+                project = project.with_rows("settings", [{"setting": name, "value": value}])
+        return project
+
+    def digest(self, tables: Iterable[str]) -> str:
+        """A short text that changes when any cell of these tables does."""
+        return hashlib.sha256("".join(self._sheets[name].digest for name in tables).encode()).hexdigest()[:24]
+
+    @property
+    def fingerprint(self) -> str:
+        """The digest of all that a solve reads. A plan with another fingerprint is out of date."""
+        return self.digest(name for name in TABLES if name not in _NOT_READ_BY_A_SOLVE)

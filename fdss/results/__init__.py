@@ -1,0 +1,1 @@
+"""The plan as plain tables, its audit and comparisons."""

@@ -1,0 +1,23 @@
+"""The answer under uncertain prices: one layout for all scenarios."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from fdss.results.plan import Mill, Plan, Status
+
+HEDGED = "all scenarios"
+
+
+@dataclass(frozen=True, eq=False)
+class Hedge:
+    objective: str  # expected or worst.
+    status: Status
+    value: float | None  # The expected or the worst NPV of the layout.
+    mills: tuple[Mill, ...]
+    probabilities: dict[str, float]
+    plans: tuple[Plan, ...]  # The layout under each scenario.
+    layouts: dict[str, tuple[Mill, ...]]  # Each scenario's own best layout, and this one under the name HEDGED.
+    # Columns layout, scenario, npv, regret: each of `layouts` under each scenario; NaN where it has no plan.
+    regret: pd.DataFrame
+    seconds: float

@@ -1,0 +1,92 @@
+"""A plan: headline figures and plain tables."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+import pandas as pd
+
+# optimal: proven best. feasible: a plan that keeps every rule. The others come without a plan.
+Status = Literal["optimal", "feasible", "infeasible", "time_limit", "stopped", "not_found"]
+
+COST_TERMS = ("harvest", "stumpage", "haul", "fixed", "variable", "capital")
+VOLUME_PREFIX = "volume:"
+
+# Periods count from 1. Money is undiscounted and unweighted unless the column says otherwise.
+PLAN_TABLES: dict[str, tuple[str, ...]] = {
+    # The parts of every stand, uncut ones too. cut_periods is text such as "2 13".
+    "prescriptions": ("stand", "prescription", "area", "cut_periods"),
+    # One row per cut, followed by one "volume:<wood type>" column per wood type. cost is access, regeneration and the
+    # stand's own harvest cost.
+    "schedule": ("stand", "region", "prescription", "period", "year", "area", "age", "curve", "cost", "volume"),
+    "region_harvest": ("region", "period", "wood_type", "volume"),
+    "region_logs": ("region", "period", "log_type", "volume"),
+    # action: build, keep, expand or close. A closed mill has capacity 0. utilisation is the mean over periods.
+    "mills": ("mill_type", "site", "capacity", "action", "capital_cost", "utilisation"),
+    "operations": ("mill_type", "site", "period", "level", "utilisation"),
+    "sales": ("product", "period", "quantity", "revenue"),
+    # source_kind: region, mill or market. target_kind: mill, market or disposal. source and target name the region,
+    # the mill's site or the market. cost is haul and loading.
+    "flows": (
+        *("period", "material", "source_kind", "source", "source_mill_type"),
+        *("target_kind", "target", "target_mill_type", "volume", "distance", "cost"),
+    ),
+    "cash_flow": ("period", "year", "discount", "revenue", *COST_TERMS, "net", "present_value"),
+    "shortfalls": ("wood_type", "period", "volume"),
+    # Today, and at the end of each period.
+    "growing_stock": ("year", "wood_type", "volume"),
+    "age_classes": ("year", "age_from", "age_to", "area"),
+    # With the mills fixed, the NPV gained by: one more unit of a log at the roadside in that period; one more unit of
+    # yearly capacity; easing a binding rule by one unit.
+    "log_values": ("region", "log_type", "period", "value"),
+    "capacity_values": ("mill_type", "site", "value"),
+    "rule_costs": ("rule", "where", "period", "unit", "value"),
+    # Clearly different layouts, one row per mill; alternative counts from 1, and loss is NPV given up.
+    "alternatives": ("alternative", "npv", "loss", "mill_type", "site", "capacity"),
+    # When there is no plan: rules that cannot hold together, and how far each alone would have to give.
+    "conflicts": ("rule", "where", "period", "amount", "unit", "message"),
+}
+
+
+class Mill(NamedTuple):
+    mill_type: str
+    site: str
+    capacity: float
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """The answer of one approach to one scenario."""
+
+    approach: str
+    scenario: str
+    status: Status
+    fingerprint: str  # Of the project that was solved, with its scenario applied.
+    npv: float | None = None  # None for the forest approach.
+    bound: float | None = None  # A proven upper limit on the NPV.
+    total_volume: float | None = None
+    seconds: float = 0.0
+    method: str = ""
+    harvest: Mapping[str, list[float]] = field(default_factory=dict)
+    mills: tuple[Mill, ...] = ()
+    # revenue, the COST_TERMS and penalty, discounted and weighted: the NPV is revenue minus the rest.
+    present_values: Mapping[str, float] = field(default_factory=dict)
+    tables: Mapping[str, pd.DataFrame] = field(default_factory=dict, repr=False)
+    notes: tuple[str, ...] = ()  # Sentences that the user should read: ties, shortfalls, why there is no plan.
+
+    @property
+    def found(self) -> bool:
+        return self.status in ("optimal", "feasible")
+
+    @property
+    def gap(self) -> float | None:
+        """The most by which any plan can be better, as a share of this NPV; None if that is unknown."""
+        if self.npv is None or self.bound is None:
+            return None
+        if self.status == "optimal" or self.bound <= self.npv:
+            return 0.0
+        return (self.bound - self.npv) / abs(self.npv) if self.npv else None
+
+    def table(self, name: str) -> pd.DataFrame:
+        """One of PLAN_TABLES; empty if this plan has nothing to put in it."""
+        return self.tables[name] if name in self.tables else pd.DataFrame(columns=list(PLAN_TABLES[name]))

@@ -1,0 +1,1 @@
+"""The solvers: whole MIP, fast method and bounds."""

@@ -1,0 +1,1 @@
+"""Questions that take many solves: scenario runs, price sweeps and tornado charts."""
