@@ -1,0 +1,85 @@
+"""Plans and their differences in plain words."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Sequence
+
+from fdss.results.formatting import number
+from fdss.results.plan import Mill, Plan
+
+APPROACH_TITLES = {"separate": "Separate", "integrated": "Integrated", "forest": "Forest only"}
+TERM_TITLES = {
+    "revenue": "Revenue",
+    "harvest": "Harvesting",
+    "stumpage": "Stumpage",
+    "haul": "Hauling",
+    "fixed": "Fixed operating",
+    "variable": "Variable operating",
+    "capital": "Capital",
+    "penalty": "Flow penalty",
+}
+_NO_PLAN = {
+    "infeasible": "No plan can keep all the rules.",
+    "time_limit": "Time ran out before a plan was found. One may still exist.",
+    "stopped": "Stopped before a plan was found. One may still exist.",
+    "not_found": "No plan was found. One may still exist.",
+}
+_MOST_LISTED = 3
+
+
+def proof_sentence(plan: Plan) -> str:
+    """How far the plan can be from the best one, or why there is none."""
+    if not plan.found:
+        return _NO_PLAN[plan.status]
+    if plan.status == "optimal":
+        return "Proven best: no plan is better."
+    if plan.gap is None:
+        return "Keeps every rule; not proven best."
+    return f"No plan can be more than {gap_text(plan.gap)} better."
+
+
+def gap_text(gap: float) -> str:
+    """A gap as a percentage, rounded up so that the claim stays true."""
+    percentage = gap * 100
+    decimals = 0 if percentage >= 10 else 1 if percentage >= 0.1 else 2
+    steps = max(math.ceil(round(percentage * 10**decimals, 9)), 1)
+    return number(steps / 10**decimals) + "%"
+
+
+def layout_text(mills: Iterable[Mill]) -> str:
+    """Every mill: "Sawmill at North (50,000), Pulp at Port (200,000)"."""
+    return ", ".join(f"{mill.mill_type} at {mill.site} ({number(mill.capacity)})" for mill in mills) or "no mills"
+
+
+def layout_change(before: Iterable[Mill], after: Iterable[Mill]) -> str:
+    """What differs, to follow a subject: "drops Pulp at L3, adds Energy at 4 sites", or "keeps the same mills"."""
+    old, new = Counter(before), Counter(after)
+    gone, come = list((old - new).elements()), list((new - old).elements())
+    clauses = []
+    for mill_type in dict.fromkeys(mill.mill_type for mill in gone + come):
+        was, now = ({m.site: m.capacity for m in mills if m.mill_type == mill_type} for mills in (gone, come))
+        clauses += _changes_of_one_type(mill_type, was, now)
+    return ", ".join(clauses) or "keeps the same mills"
+
+
+def listed(names: Sequence[str]) -> str:
+    """A, B and C."""
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
+def _changes_of_one_type(mill_type: str, was: dict[str, float], now: dict[str, float]) -> list[str]:
+    clauses = [
+        f"{'enlarges' if now[site] > was[site] else 'shrinks'} {mill_type} at {site} to {number(now[site])}"
+        for site in was
+        if site in now
+    ]
+    dropped, added = [site for site in was if site not in now], [site for site in now if site not in was]
+    if len(dropped) == len(added) == 1:
+        resized = "" if was[dropped[0]] == now[added[0]] else f" (now {number(now[added[0]])})"
+        return [*clauses, f"moves {mill_type} from {dropped[0]} to {added[0]}{resized}"]
+    for verb, sites in (("drops", dropped), ("adds", added)):
+        if len(sites) > _MOST_LISTED:
+            clauses.append(f"{verb} {mill_type} at {len(sites)} sites")
+        elif sites:
+            clauses.append(f"{verb} {mill_type} at {listed(sites)}")
+    return clauses
