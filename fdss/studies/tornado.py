@@ -1,0 +1,67 @@
+"""How far the NPV moves when each price or cost, alone, goes down and up."""
+
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+from fdss.project.problems import InputError
+from fdss.project.project import Project
+from fdss.project.scenarios import apply_changes, apply_scenario
+from fdss.results.plan import Plan
+from fdss.solve.options import SolveOptions
+from fdss.studies.levers import Lever, levers
+from fdss.studies.progress import Report, ShouldStop, StudyProgress, never
+from fdss.studies.what_if import StoppedError, WhatIf
+
+if TYPE_CHECKING:
+    from fdss.solve.planner import Planner
+
+
+@dataclass(frozen=True)
+class Bar:
+    lever: Lever
+    low: float | None  # The NPV with the lever lowered; None where no plan was found.
+    high: float | None
+
+    @property
+    def width(self) -> float:
+        return 0.0 if self.low is None or self.high is None else abs(self.high - self.low)
+
+
+@dataclass(frozen=True)
+class Tornado:
+    swing: float  # 0.2 for 20% down and up.
+    rechoose_mills: bool
+    base: Plan | None = None  # None if stopped before it was solved. If it is not `found`, there are no bars.
+    bars: tuple[Bar, ...] = ()  # Widest first.
+    complete: bool = False
+
+
+def tornado(
+    planner: "Planner",
+    project: Project,
+    swing: float = 0.2,
+    rechoose_mills: bool = False,
+    options: SolveOptions = SolveOptions(),  # noqa: B008
+    on_progress: Report[Tornado] | None = None,
+    should_stop: ShouldStop | None = None,
+) -> Tornado:
+    """Move each product price, the haul and harvest costs and the discount rate; harvest and flows always adapt."""
+    if not 0 < swing <= 1:
+        raise InputError("The swing must be above 0% and at most 100%.")
+    what_if = WhatIf(planner, project, options, should_stop or never)
+    present = apply_changes(apply_scenario(project, options.scenario), options.changes)
+    moved = [lever for lever in levers(present) if lever.kind != "group"]
+    result = Tornado(swing, rechoose_mills)
+    with suppress(StoppedError):
+        base = what_if.best((), options.start)
+        result = replace(result, base=base)
+        solve = what_if.best if rechoose_mills else what_if.held
+        for done, lever in enumerate(moved if base.found else [], 1):
+            low, high = (solve(lever.changes(factor), base.mills).npv for factor in (1 - swing, 1 + swing))
+            bars = sorted([*result.bars, Bar(lever, low, high)], key=lambda bar: -bar.width)
+            result = replace(result, bars=tuple(bars))
+            if on_progress:
+                on_progress(StudyProgress(lever.label, done, len(moved), result))
+        result = replace(result, complete=True)
+    return result

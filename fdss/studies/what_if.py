@@ -1,0 +1,48 @@
+"""Solves of one project with one lever moved, shared by the sweep and the tornado chart."""
+
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+from fdss.project.problems import InputError
+from fdss.project.project import Project
+from fdss.project.scenarios import Change
+from fdss.results.plan import Mill, Plan
+from fdss.solve.options import SolveOptions
+from fdss.studies.progress import ShouldStop
+
+if TYPE_CHECKING:
+    from fdss.solve.planner import Planner
+
+Layout = tuple[Mill, ...]
+
+
+class StoppedError(Exception):
+    """The user stopped the study; the solve that was cut short must not count."""
+
+
+@dataclass(frozen=True)
+class WhatIf:
+    planner: "Planner"
+    project: Project
+    options: SolveOptions
+    should_stop: ShouldStop
+
+    def __post_init__(self) -> None:
+        if self.options.approach not in ("integrated", "separate"):
+            raise InputError("Prices are studied under one approach: integrated or separate.")
+
+    def best(self, changes: tuple[Change, ...], start: Layout | None) -> Plan:
+        """Mills re-chosen, from a layout that was good nearby."""
+        return self._solve(replace(self.options, changes=self.options.changes + changes, start=start))
+
+    def held(self, changes: tuple[Change, ...], mills: Layout) -> Plan:
+        """Harvest and flows re-optimised for these mills."""
+        return self._solve(replace(self.options, changes=self.options.changes + changes, start=None, mills=mills))
+
+    def _solve(self, options: SolveOptions) -> Plan:
+        if self.should_stop():
+            raise StoppedError
+        (plan,) = self.planner.solve(self.project, options, None, self.should_stop)
+        if self.should_stop():
+            raise StoppedError
+        return plan
