@@ -1,0 +1,218 @@
+"""A long-lived child process that holds the solver's warm state, and can be ended when a back end will not stop."""
+
+import io
+import multiprocessing
+import pickle
+import queue
+import threading
+import time
+import traceback
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+from fdss.project.problems import InputError
+from fdss.project.project import Project
+from fdss.results.plan import Plan
+from fdss.solve.options import SolveOptions
+from fdss.solve.process_family import ProcessFamily, lead_family
+
+# job(planner, report, should_stop) -> result. The job, its reports and its result must be picklable.
+Job = Callable[[Any, Callable[[Any], None], Callable[[], bool]], Any]
+
+SECONDS_TO_STOP = 1.2  # How long a job may take to stop by itself before its process is ended.
+_POLL_SECONDS = 0.02
+_STOP = b""
+
+
+class JobStopped(Exception):
+    """The job was stopped before it could give a result."""
+
+
+class SolverDied(Exception):
+    """The process ended in mid-job."""
+
+
+class JobCrashed(Exception):
+    """The job raised an unexpected error. The message is its traceback."""
+
+
+class SolverProcess:
+    """Runs one job at a time. `run` blocks, so call it from a background thread; `close` may come from any thread."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._child: _Child | None = None
+        self._closed = False
+
+    @property
+    def pid(self) -> int | None:
+        child = self._child
+        return child.process.pid if child else None
+
+    def start(self) -> None:
+        """Start the child ahead of its first job, so that its imports are done by then."""
+        self._living_child()
+
+    def run(self, job: Job, on_report: Callable[[Any], None], should_stop: Callable[[], bool]) -> Any:
+        """The job's result. Raises InputError as the job does, or JobStopped, SolverDied or JobCrashed."""
+        child = self._living_child()
+        if child is None:
+            raise JobStopped
+        try:
+            return child.run(job, on_report, should_stop)
+        except (EOFError, OSError, TimeoutError):
+            self._end_child()
+            if self._closed or should_stop():
+                raise JobStopped from None
+            raise SolverDied(f"exit code {child.process.exitcode}") from None
+
+    def close(self) -> None:
+        """End the child and all that it started, for good."""
+        self._closed = True
+        self._end_child()
+
+    def _living_child(self) -> "_Child | None":
+        if self._child and not self._child.process.is_alive():
+            self._end_child()
+        with self._lock:
+            if self._child is None and not self._closed:
+                self._child = _Child()
+            return self._child
+
+    def _end_child(self) -> None:
+        with self._lock:
+            if self._child:
+                self._child.family.end()
+                self._child = None
+
+
+class _Child:
+    """The parent's end of one child process."""
+
+    def __init__(self) -> None:
+        context = multiprocessing.get_context("spawn")
+        self._connection, far_end = context.Pipe()
+        watched_end, self._lifeline = context.Pipe(duplex=False)
+        self.process = context.Process(target=_serve, args=(far_end, watched_end), name="fdss solver", daemon=True)
+        self.process.start()
+        self.family = ProcessFamily(self.process)
+        far_end.close()
+        watched_end.close()
+        self._ready = False
+        self._known_project = Project()
+
+    def run(self, job: Job, on_report: Callable[[Any], None], should_stop: Callable[[], bool]) -> Any:
+        while not self._ready:
+            if should_stop():
+                raise JobStopped
+            self._ready = self._connection.poll(_POLL_SECONDS) and self._connection.recv()
+        self._send(job)
+        deadline = None
+        while True:
+            if deadline is None and should_stop():
+                self._connection.send_bytes(_STOP)
+                deadline = time.monotonic() + SECONDS_TO_STOP
+            if deadline is not None and time.monotonic() > deadline:
+                raise TimeoutError
+            if not self._connection.poll(_POLL_SECONDS):
+                if not self.process.is_alive():  # Its own children may hold the pipe open.
+                    raise EOFError
+                continue
+            kind, content = self._connection.recv()
+            if kind == "result":
+                return content
+            if kind == "error":
+                raise content
+            on_report(content)
+
+    def _send(self, job: Job) -> None:
+        """Send a job, with each project in it cut down to the tables that the child does not have yet."""
+        projects: list[Project] = []
+
+        class Pickler(pickle.Pickler):
+            def persistent_id(self, thing: Any) -> int | None:
+                if not isinstance(thing, Project):
+                    return None
+                projects.append(thing)
+                return len(projects) - 1
+
+        pickled = io.BytesIO()
+        Pickler(pickled).dump(job)
+        updates = []
+        for project in projects:
+            updates.append(_difference(self._known_project, project))
+            self._known_project = project
+        self._connection.send((updates, pickled.getvalue()))
+
+
+def _difference(known: Project, project: Project) -> Project | dict[str, Any]:
+    """The changed tables; or the whole project, which unpickles faster, where the inventory is among them."""
+    if known.table_names != project.table_names or not known.same_table(project, "stands"):
+        return project
+    return {name: project[name] for name in project.table_names if not known.same_table(project, name)}
+
+
+def _serve(connection: Any, lifeline: Any) -> None:
+    lead_family(lifeline)
+    multiprocessing.current_process().daemon = False  # Or it could not start children of its own.
+    from fdss.solve.planner import Planner
+
+    planner, known = Planner(), Project()
+    inbox: queue.SimpleQueue[tuple[bytes, threading.Event] | None] = queue.SimpleQueue()
+    threading.Thread(target=_listen, args=(connection, inbox), daemon=True).start()
+    sending = threading.Lock()
+
+    def send(kind: str, content: Any) -> None:
+        with sending:
+            connection.send((kind, content))
+
+    with suppress(OSError):  # The parent has gone.
+        connection.send(True)
+        for message, stop in iter(inbox.get, None):
+            updates, pickled = pickle.loads(message)
+            projects = []
+            for update in updates:
+                known = update if isinstance(update, Project) else known.with_tables(update)
+                projects.append(known)
+            try:
+                job = _unpickled(pickled, projects)
+                send("result", job(planner, lambda report: send("report", report), stop.is_set))
+            except InputError as error:
+                send("error", error)
+            except Exception:
+                planner = Planner()  # Its warm state may be half updated.
+                send("error", JobCrashed(traceback.format_exc()))
+
+
+def _listen(connection: Any, inbox: queue.SimpleQueue[tuple[bytes, threading.Event] | None]) -> None:
+    stop = threading.Event()
+    with suppress(EOFError, OSError):
+        while True:
+            message = connection.recv_bytes()
+            if message == _STOP:
+                stop.set()
+            else:
+                stop = threading.Event()
+                inbox.put((message, stop))
+    stop.set()
+    inbox.put(None)
+
+
+def _unpickled(pickled: bytes, projects: list[Project]) -> Job:
+    class Unpickler(pickle.Unpickler):
+        def persistent_load(self, position: int) -> Project:
+            return projects[position]
+
+    return Unpickler(io.BytesIO(pickled)).load()
+
+
+def solve_job(
+    project: Project,
+    options: SolveOptions,
+    planner: Any,
+    report: Callable[[Any], None],
+    should_stop: Callable[[], bool],
+) -> list[Plan]:
+    """With its first two arguments bound, the job that solves a project."""
+    return planner.solve(project, options, report, should_stop)
