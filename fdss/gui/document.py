@@ -17,8 +17,9 @@ from fdss.project.schema import BASE_SCENARIO
 from fdss.results.plan import Plan
 from fdss.solve.options import Progress, SolveOptions
 from fdss.solve.worker import solve_job
+from fdss.studies.levers import Lever
 
-SOLVING = "solving"  # The job group of the Solve button.
+SOLVING, WHAT_IF = "solving", "what-if"  # The job groups of solves without and with what-if changes.
 _LEAD_ORDER = ("integrated", "separate", "forest")
 _UNDO_LIMIT = 500
 
@@ -27,7 +28,17 @@ _UNDO_LIMIT = 500
 class _State:
     project: Project
     scenario: str = BASE_SCENARIO
-    changes: tuple[Change, ...] = ()
+    moves: tuple[tuple[Lever, float], ...] = ()  # Levers and their factors. Two may multiply the same cell.
+    pins: tuple[Change, ...] = ()  # The other what-if changes.
+
+    @cached_property
+    def changes(self) -> tuple[Change, ...]:
+        return (*(change for lever, factor in self.moves for change in lever.changes(factor)), *self.pins)
+
+    def keeping(self, changes: tuple[Change, ...]) -> "_State":
+        moves = tuple((lever, factor) for lever, factor in self.moves if set(lever.changes(factor)) <= set(changes))
+        moved = replace(self, moves=moves, pins=())
+        return replace(moved, pins=tuple(change for change in changes if change not in moved.changes))
 
     @cached_property
     def effective(self) -> Project | None:
@@ -87,8 +98,7 @@ class Document(QObject):
         self._doubted: WeakSet[Plan] = WeakSet()  # Plans that a later solve failed to replace.
         self._fingerprints: dict[str, str] = {}
         self._approach = _LEAD_ORDER[0]
-        self._saved_project = project if saved else None
-        self._plans_saved = True
+        self._saved_project, self._saved_plans = project if saved else None, self.stored_plans
         self.undo_stack.clear()
         for signal in (self.opened, self.project_changed, self.plans_changed, self.selection_changed):
             signal.emit()
@@ -110,36 +120,50 @@ class Document(QObject):
         return self._state.changes
 
     @property
+    def factors(self) -> dict[str, float]:
+        """The factor of each moved lever, by name."""
+        return {lever.name: factor for lever, factor in self._state.moves}
+
+    @property
+    def pins(self) -> tuple[Change, ...]:
+        """Those of `changes` that come from no lever, such as a forbidden mill."""
+        return self._state.pins
+
+    @property
     def effective(self) -> Project:
         """The project with the scenario and what-if changes applied; the base while they cannot be applied."""
         return self._state.effective or self.project
 
     @property
     def modified(self) -> bool:
-        return not self._plans_saved or self.project is not self._saved_project
+        return self.project is not self._saved_project or self.stored_plans != self._saved_plans
 
-    def mark_saved(self, path: Path) -> None:
-        self.path, self._saved_project, self._plans_saved = path, self.project, True
+    def mark_saved(self, path: Path, project: Project, plans: list[Plan]) -> None:
+        self.path, self._saved_project, self._saved_plans = path, project, plans
         self.saved.emit()
 
     def edit(
         self, text: str, project: Project, scenario: str | None = None, changes: Iterable[Change] | None = None
     ) -> None:
         """One undo step, named by `text` ("Move site L3"). It may also switch scenario and replace the changes."""
-        after = _State(project, scenario or self.scenario, self.changes if changes is None else tuple(changes))
+        after = replace(self._state, project=project, scenario=scenario or self.scenario)
+        if changes is not None:
+            after = after.keeping(tuple(changes))
         if (after.scenario, after.changes) != (self.scenario, self.changes) or project is not self.project:
             self.undo_stack.push(_Step(text, self._enter, [self._state, after], merge=False))
 
     def try_changes(self, text: str, changes: Iterable[Change]) -> None:
-        """Add what-if changes, each replacing an earlier one to the same cell. The what-if panel answers them.
+        """Add what-if changes as one undo step. Each replaces an earlier one to the same cell."""
+        merged = {(change.table, change.row, change.column): change for change in (*self.pins, *changes)}
+        if (pins := tuple(merged.values())) != self.pins:
+            self.undo_stack.push(_Step(text, self._enter, [self._state, replace(self._state, pins=pins)], merge=False))
 
-        This is one undo step, and so is a run of calls with the same text.
-        """
-        merged = {(change.table, change.row, change.column): change for change in (*self.changes, *changes)}
-        kept = tuple(change for change in merged.values() if change.multiply != 1)
-        if kept != self.changes:
-            states = [self._state, replace(self._state, changes=kept)]
-            self.undo_stack.push(_Step(text, self._enter, states, merge=True))
+    def move_lever(self, lever: Lever, factor: float) -> None:
+        """Multiply a price or cost, as a what-if. A run of moves of one lever is one undo step."""
+        if factor != self.factors.get(lever.name, 1):
+            others = [move for move in self._state.moves if move[0].name != lever.name]
+            after = replace(self._state, moves=tuple(others if factor == 1 else [*others, (lever, factor)]))
+            self.undo_stack.push(_Step(f"Change {lever.label}", self._enter, [self._state, after], merge=True))
 
     def set_scenario(self, name: str) -> None:
         if name != self.scenario:
@@ -219,7 +243,6 @@ class Document(QObject):
                     self._doubted.add(old)
             else:
                 self._stored[plan.scenario, plan.approach] = plan
-                self._plans_saved = False
         self.plans_changed.emit()
 
     def show_what_if(self, plans: Iterable[Plan]) -> None:
@@ -227,10 +250,12 @@ class Document(QObject):
         self._what_if = {plan.approach: plan for plan in plans} if self.changes else {}
         self.plans_changed.emit()
 
-    def solve(self) -> None:
+    def solve(self, what_if: bool = True) -> None:
         """Solve what is on the screen, with `options`. Better plans are shown as they are found."""
         self.committing.emit()
-        options = replace(self.options, scenario=self.scenario, changes=self.changes)
+        options = replace(self.options, scenario=self.scenario, changes=self.changes if what_if else ())
+        if options.approach == "both" and not self.project.row_count("mill_types"):
+            options = replace(options, approach="forest")
         found: dict[str, Plan] = {}
 
         def take(plans: list[Plan]) -> None:
@@ -259,7 +284,7 @@ class Document(QObject):
                 self.solved.emit()
 
         job = partial(solve_job, self.project, options)
-        self.jobs.run("Solving", job, on_result, on_progress, on_failure, group=SOLVING)
+        self.jobs.run("Solving", job, on_result, on_progress, on_failure, group=WHAT_IF if options.changes else SOLVING)
 
     # Selection
 
