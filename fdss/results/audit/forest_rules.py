@@ -1,0 +1,105 @@
+"""Flow rules, ending stock and the table of forest rules."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fdss.project.cells import as_text
+from fdss.project.project import Project
+from fdss.project.schema import table_schema
+from fdss.results.audit.findings import Findings, labels, periods, periods_of, totals
+from fdss.results.audit.harvest import Harvest, PeriodEnd
+from fdss.results.audit.stands import AGE_SLACK
+from fdss.results.plan import Plan
+
+
+def check_flow_rules(project: Project, plan: Plan, harvest: Harvest, findings: Findings) -> float:
+    """Returns the total shortfall."""
+    shortfall = np.zeros_like(harvest.wood)
+    for wood, row in enumerate(project.rows("wood_types")):
+        cut, tolerance = harvest.wood[wood], row["flow_tolerance"]
+        if row["flow_rule"] == "even":
+            shortfall[wood] = np.abs(cut - cut[0]) - tolerance * cut[0]
+        elif row["flow_rule"] == "non_declining":
+            shortfall[wood, 1:] = (1 - tolerance) * cut[:-1] - cut[1:]
+    shortfall = shortfall.clip(min=0.0)
+    axes = {"wood_type": labels(project.keys("wood_types")), "period": periods(shortfall.shape[1])}
+    stated = totals(plan.table("shortfalls"), "volume", axes)
+    findings.equal("Shortfall under the flow rule", stated, shortfall, axes, harvest.volume_scale)
+    if project.setting("flow_penalty") is None:
+        findings.at_most("Shortfall under a hard flow rule", shortfall, 0.0, axes, harvest.volume_scale)
+    return float(shortfall.sum())
+
+
+def check_ending_stock(project: Project, harvest: Harvest, findings: Findings) -> None:
+    if (share := project.setting("ending_stock")) is not None:
+        stock = harvest.harvestable_stock
+        findings.at_least("Ending stock", stock[-1], share * stock[0], None, stock.max())
+
+
+class ForestRules:
+    """Measures each rule's groups as the periods pass."""
+
+    def __init__(self, project: Project) -> None:
+        self._rules = [_Rule(project, row) for row in project.rows("forest_rules")]
+
+    def measure(self, end: PeriodEnd) -> None:
+        for rule in self._rules:
+            if rule.periods.start < end.period <= rule.periods.stop:
+                rule.measure(end)
+
+    def check(self, volume_scale: float, findings: Findings) -> None:
+        for rule in self._rules:
+            rule.check(volume_scale, findings)
+
+
+class _Rule:
+    def __init__(self, project: Project, row: dict[str, Any]) -> None:
+        self._row, self._horizon = row, project.setting("forest_periods")
+        self.periods = periods_of(row, self._horizon)
+        self._groups, self._group = _groups(project, row["attribute"], row["value"])
+        self._woods = np.array([row["wood_type"] in ("", wood) for wood in project.keys("wood_types")], dtype=float)
+        self._area = project.values("stands", "area")
+        self._measured = np.zeros((len(self._groups), self._horizon))
+
+    def _summed(self, stand: np.ndarray | slice, amounts: np.ndarray) -> np.ndarray:
+        return np.bincount(self._group[stand] + 1, amounts, len(self._groups) + 1)[1:]
+
+    def measure(self, end: PeriodEnd) -> None:
+        parts, measure = end.parts, self._row["measure"]
+        if measure == "harvest_volume":
+            summed = self._summed(parts.stand[end.cut], end.cut_volume @ self._woods)
+        elif measure == "harvest_area":
+            summed = self._summed(parts.stand[end.cut], parts.area[end.cut])
+        elif measure == "growing_stock":
+            summed = self._summed(parts.stand, end.standing @ self._woods)
+        else:
+            older = (parts.age - self._row["age"]) * (1 if measure == "old_share" else -1)
+            summed = self._summed(parts.stand, parts.area * (older >= -AGE_SLACK))
+        self._measured[:, end.period - 1] = summed
+
+    def check(self, volume_scale: float, findings: Findings) -> None:
+        measured, measure = self._measured[:, self.periods], self._row["measure"]
+        axes = {"group": self._groups, "period": periods(self._horizon)[self.periods]}
+        scale: Any = max(volume_scale, measured.max(initial=0.0))
+        if measure == "harvest_area":
+            scale = self._area.sum()
+        elif measure.endswith("_share"):
+            area = self._summed(slice(None), self._area)[:, None]
+            measured, scale = measured / area, self._area.sum() / area
+        findings.at_least(f"Forest rule {self._row['rule']}", measured, self._row["minimum"], axes, scale)
+        findings.at_most(f"Forest rule {self._row['rule']}", measured, self._row["maximum"], axes, scale)
+
+
+def _groups(project: Project, attribute: str, value: str) -> tuple[pd.Index, np.ndarray]:
+    """The groups' names, and each stand's group; -1 for a stand in none, as with a blank attribute."""
+    if not attribute:
+        return labels(["whole forest"]), np.zeros(project.row_count("stands"), dtype=int)
+    cells = project.values("stands", attribute)
+    if table_schema("stands").column(attribute).kind == "yes_no":
+        cells = np.where(cells, "yes", "no")
+    codes, distinct = pd.factorize(cells, use_na_sentinel=False)
+    texts = [as_text(cell) for cell in distinct]
+    groups = labels([value] if value else [text for text in texts if text])
+    return groups, groups.get_indexer(labels(texts))[codes]

@@ -1,0 +1,82 @@
+"""Cash flow, present values, the NPV and its bound."""
+
+import numpy as np
+
+from fdss.project.project import Project
+from fdss.results.audit.findings import Findings, labels, periods, totals
+from fdss.results.audit.harvest import Harvest
+from fdss.results.audit.network import Network
+from fdss.results.audit.prices import by_period
+from fdss.results.plan import Plan
+
+_WEIGHT_OF = {"fixed": "operating", "variable": "operating"}
+_PROOF_SLACK = 100  # An optimal plan's bound may lie this many tolerances above its NPV.
+
+
+def check_money(
+    project: Project,
+    plan: Plan,
+    harvest: Harvest,
+    network: Network,
+    capital: float,
+    shortfall: float,
+    findings: Findings,
+) -> None:
+    count = project.setting("network_periods")
+    horizon = {"period": periods(count)}
+    income = by_period(project, "products", "price") * network.sales
+    axes = {"product": labels(project.keys("products"))} | horizon
+    findings.equal("Quantity sold", totals(plan.table("sales"), "quantity", axes), network.sales, axes)
+    findings.equal("Sales revenue", totals(plan.table("sales"), "revenue", axes), income, axes)
+
+    cash = _cash_by_term(project, harvest, network, income.sum(axis=0), capital)
+    year = np.arange(count) * project.setting("period_years")
+    discount = (1 + project.setting("discount_rate")) ** -year
+    net = 2 * cash["revenue"] - sum(cash.values())
+    scale = sum(np.abs(amounts).max() for amounts in cash.values())
+    table = plan.table("cash_flow")
+    for column, right in (cash | {"net": net, "present_value": net * discount}).items():
+        findings.equal(f"Cash flow, {column}", totals(table, column, horizon), right, horizon, scale)
+    for column, right in (("year", year), ("discount", discount)):
+        findings.equal(f"Cash flow, {column}", totals(table, column, horizon), right, horizon)
+
+    present = {
+        term: project.setting(f"{_WEIGHT_OF.get(term, term)}_weight") * float(amounts @ discount)
+        for term, amounts in cash.items()
+    }
+    scale = sum(map(abs, present.values()))
+    for term, value in present.items():
+        findings.equal(f"Present value of {term}", plan.present_values.get(term), value, None, scale)
+    # Shortfalls too small to report may be left out of the penalty, so the stated one is checked and then used.
+    price, penalty = project.setting("flow_penalty") or 0.0, plan.present_values.get("penalty", 0.0)
+    findings.equal("Flow penalty", penalty, price * shortfall, None, price * harvest.volume_scale * harvest.wood.size)
+    npv, scale = 2 * present["revenue"] - sum(present.values()) - penalty, scale + abs(penalty)
+    findings.equal("NPV", plan.npv, npv, None, scale)
+    if plan.bound is not None:
+        findings.at_least("Upper bound on the NPV", plan.bound, npv, None, scale)
+    if plan.status == "optimal":
+        bound = np.inf if plan.bound is None else plan.bound
+        findings.at_most("Upper bound of a plan called optimal", bound, npv, None, _PROOF_SLACK * scale)
+
+
+def _cash_by_term(
+    project: Project, harvest: Harvest, network: Network, sales: np.ndarray, capital: float
+) -> dict[str, np.ndarray]:
+    count = len(sales)
+
+    def paid(
+        table: str, column: str, amounts: np.ndarray | float, rows: np.ndarray | slice = slice(None)
+    ) -> np.ndarray:
+        return (by_period(project, table, column)[rows] * amounts).sum(axis=0)
+
+    sold = (project.cells("log_markets", "direction") == "sell")[:, None]
+    logs = harvest.logs[:, :count].sum(axis=0).T
+    return {
+        "revenue": sales + paid("log_markets", "price", network.traded * sold),
+        "harvest": paid("wood_types", "harvest_cost", harvest.wood[:, :count]) + harvest.stand_costs[:count],
+        "stumpage": paid("log_types", "stumpage", logs) + paid("log_markets", "price", network.traded * ~sold),
+        "haul": network.haul,
+        "fixed": paid("mill_types", "fixed_cost", project.setting("period_years"), network.mill_type),
+        "variable": paid("mill_types", "variable_cost", network.level, network.mill_type) + network.disposal,
+        "capital": capital * (np.arange(count) == 0),
+    }
