@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 from fdss.project.project import Project
 from fdss.project.scenarios import scenario_changes, scenario_names
@@ -55,7 +56,8 @@ def _run(
 ) -> list[Plan]:
     answers: dict[int, list[Plan]] = {}
     plans: list[Plan] = []
-    for position, answer in run_in_processes(_solve, cases, workers or available_cores(), should_stop or never):
+    jobs = [partial(_solve, case) for case in cases]
+    for position, answer in run_in_processes(jobs, workers or available_cores(), should_stop or never):
         answers[position] = answer
         plans = [plan for done in sorted(answers) for plan in answers[done]]
         if on_progress:
@@ -63,7 +65,7 @@ def _run(
     return plans
 
 
-def _solve(case: _Case) -> list[Plan]:
+def _solve(case: _Case, *_: object) -> list[Plan]:
     from fdss.solve.planner import Planner
 
     project = case.project
