@@ -1,0 +1,389 @@
+"""The model written as plainly as possible, straight from the tables, for small projects only.
+
+It lists every prescription and solves with SciPy, so it shares neither code nor a back end with the product.
+"""
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass
+from itertools import combinations
+
+import numpy as np
+from scipy.optimize import Bounds, LinearConstraint, milp
+from scipy.sparse import coo_array
+
+
+class Program:
+    """A maximising MIP. A sum is a list of (variable, coefficient)."""
+
+    def __init__(self):
+        self.upper, self.integer, self.rows = [], [], []
+
+    def variable(self, upper=math.inf, integer=False):
+        self.upper.append(upper)
+        self.integer.append(integer)
+        return len(self.upper) - 1
+
+    def between(self, low, terms, high):
+        self.rows.append((-math.inf if blank(low) else low, terms, math.inf if blank(high) else high))
+
+    def maximise(self, terms):
+        """The best value and the variables, or None if nothing is feasible."""
+        cost = np.zeros(len(self.upper))
+        for variable, coefficient in terms:
+            cost[variable] -= coefficient
+        entries = [(i, *term) for i, (_, row, _) in enumerate(self.rows) for term in row]
+        rows, columns, values = zip(*entries, strict=True)
+        matrix = coo_array((values, (rows, columns)), shape=(len(self.rows), len(cost)))
+        limits = LinearConstraint(matrix, [row[0] for row in self.rows], [row[2] for row in self.rows])
+        result = milp(
+            cost, constraints=limits, integrality=self.integer, bounds=Bounds(0, self.upper), options={"mip_rel_gap": 0}
+        )
+        assert result.status in (0, 2), result.message
+        return (-result.fun, result.x) if result.status == 0 else None
+
+
+def blank(value):
+    return value is None or math.isnan(value)
+
+
+def times(terms, factor):
+    return [(variable, coefficient * factor) for variable, coefficient in terms]
+
+
+def holds_in(row, period):
+    return not (period < row["first_period"] or period > row["last_period"])
+
+
+@dataclass(frozen=True)
+class Answer:
+    value: float
+    mills: frozenset
+
+
+def most_volume(project):
+    """The forest approach's objective, or None if no harvest keeps the rules."""
+    program = Program()
+    forest = Forest(program, Tables(project))
+    solved = program.maximise([term for terms in forest.wood.values() for term in terms] + times(forest.penalty, -1))
+    return solved and solved[0]
+
+
+def best_npv(project, mills=None, prescriptions=None, extra_logs=None, extra_capacity=None):
+    """The integrated optimum, or None. `mills` and a plan's `prescriptions` table can be held fixed.
+
+    extra_logs: (region, log type, period) -> free volume. extra_capacity: (mill type, site) -> free yearly capacity.
+    """
+    program = Program()
+    tables = Tables(project)
+    layout = Layout(program, tables, mills)
+    forest = Forest(program, tables, prescriptions)
+    return layout.answer(program.maximise(npv(program, tables, forest, layout, extra_logs, extra_capacity)))
+
+
+def best_hedge(projects, probabilities, objective):
+    """The two-stage optimum: one layout, and a harvest and flows for each scenario's project."""
+    program = Program()
+    layout = Layout(program, Tables(projects[0]))
+    npvs = [npv(program, tables, Forest(program, tables), layout) for tables in map(Tables, projects)]
+    if objective == "expected":
+        goal = [term for terms, chance in zip(npvs, probabilities, strict=True) for term in times(terms, chance)]
+    else:
+        goal = [(program.variable(), 1), (program.variable(), -1)]
+        for terms in npvs:
+            program.between(0, terms + times(goal, -1), None)
+    return layout.answer(program.maximise(goal))
+
+
+class Tables:
+    def __init__(self, project):
+        self.setting = project.setting
+        self._rows = {name: project.rows(name) for name in project.table_names}
+        self.years = project.setting("period_years")
+        self.periods = range(1, project.setting("forest_periods") + 1)
+        self.network_periods = range(1, project.setting("network_periods") + 1)
+
+    def __getitem__(self, table):
+        return self._rows[table]
+
+    def find(self, table, **cells):
+        return next((row for row in self[table] if all(row[name] == cell for name, cell in cells.items())), None)
+
+    def price(self, table, row, column, period):
+        names = ["*", next(iter(row.values())), *row.get("groups", "").split()]
+        return row[column] * math.prod(
+            trend["factor"]
+            for trend in self["period_factors"]
+            if (trend["table"], trend["column"]) == (table, column)
+            and trend["row"] in names
+            and holds_in(trend, period)
+        )
+
+    def volume(self, curve, age, column):
+        points = {0.0: 0.0} | {row["age"]: row[column] for row in self["yields"] if row["curve"] == curve}
+        return float(np.interp(age, sorted(points), [points[known] for known in sorted(points)]))
+
+    def distance(self, kind, origin, site):
+        if kind == "region":
+            road = self.find("distances", region=origin, site=site)
+        else:
+            road = self.find("site_distances", from_site=origin, to_site=site)
+            road = road or self.find("site_distances", from_site=site, to_site=origin)
+        if road:
+            return road["distance"]
+        start, end = self.find(kind + "s", **{kind: origin}), self.find("sites", site=site)
+        return math.hypot(start["x"] - end["x"], start["y"] - end["y"]) * self.setting("road_factor")
+
+
+def life(tables, stand, cuts):
+    """For each period: the (curve row, age, stocking) that is cut or None, and the same as it stands at the end."""
+    curve, age, stocking = tables.find("curves", curve=stand["curve"]), stand["age"], stand["stocking"]
+    for period in tables.periods:
+        cut = (curve, age, stocking) if period in cuts else None
+        if cut:
+            curve, age, stocking = regrown(tables, curve), 0, curve["regrowth_stocking"]
+        age += tables.years
+        yield period, cut, (curve, age, stocking)
+
+
+def regrown(tables, curve):
+    return tables.find("curves", curve=curve["regrows_as"] or curve["curve"])
+
+
+def prescriptions_of(tables, stand):
+    if not stand["harvestable"]:
+        return [()]
+    if tables.setting("patterns"):
+        found = {pattern_cuts(tables, stand, pattern) for pattern in tables.setting("patterns").split()}
+        return sorted(cuts for cuts in found if all(cut in tables.periods for cut in cuts)) or [()]
+    return [
+        cuts
+        for count in range(len(tables.periods) + 1)
+        for cuts in combinations(tables.periods, count)
+        if not any(
+            cut and (cut[1] < cut[0]["min_age"] or cut[1] > cut[0]["max_age"])
+            for _, cut, _ in life(tables, stand, cuts)
+        )
+    ]
+
+
+def pattern_cuts(tables, stand, pattern):
+    curve, age, period, cuts = tables.find("curves", curve=stand["curve"]), stand["age"], 1, ()
+    for letter in pattern.split("N")[0]:
+        column, least = {"E": ("early_age", 0), "O": ("on_time_age", 1), "L": ("late_age", 2)}[letter]
+        period += max(math.ceil((curve[column] - age) / tables.years), least, 1 if cuts else 0)
+        curve, age, cuts = regrown(tables, curve), 0, (*cuts, period)
+    return cuts
+
+
+class Forest:
+    def __init__(self, program, tables, fixed=None):
+        self.program, self.tables = program, tables
+        self.wood, self.logs, self.costs = defaultdict(list), defaultdict(list), defaultdict(list)
+        self.measured, self.ending, self.penalty = defaultdict(list), [], []
+        for stand in tables["stands"]:
+            options = {cuts: program.variable() for cuts in prescriptions_of(tables, stand)}
+            program.between(stand["area"], [(area, 1) for area in options.values()], stand["area"])
+            for cuts, area in options.items():
+                self.follow(stand, cuts, area)
+                if fixed is not None:
+                    rows = (fixed["stand"] == stand["stand"]) & (fixed["cut_periods"] == " ".join(map(str, cuts)))
+                    program.between(fixed["area"][rows].sum() - 1e-6, [(area, 1)], None)
+        self.flow_rules()
+        self.forest_rules()
+
+    def volume(self, state, column=""):
+        columns = [column] if column else [row["wood_type"] for row in self.tables["wood_types"]]
+        return state[2] * sum(self.tables.volume(state[0]["curve"], state[1], name) for name in columns) if state else 0
+
+    def follow(self, stand, cuts, area):
+        for period, cut, end in life(self.tables, stand, cuts):
+            if cut:
+                for row in self.tables["wood_types"]:
+                    self.wood[row["wood_type"], period].append((area, self.volume(cut, row["wood_type"])))
+                for row in self.tables["log_types"]:
+                    self.logs[stand["region"], row["log_type"], period].append(
+                        (area, self.volume(cut, row["log_type"]))
+                    )
+                cost = stand["harvest_cost"] * self.volume(cut) + stand["access_cost"] + cut[0]["regeneration_cost"]
+                self.costs[period].append((area, cost))
+            for rule in self.tables["forest_rules"]:
+                amount = {
+                    "harvest_volume": self.volume(cut, rule["wood_type"]),
+                    "harvest_area": float(bool(cut)),
+                    "growing_stock": self.volume(end, rule["wood_type"]),
+                    "old_share": float(end[1] >= rule["age"]),
+                    "young_share": float(end[1] <= rule["age"]),
+                }[rule["measure"]]
+                self.measured[rule["rule"], stand["stand"], period].append((area, amount))
+        if stand["harvestable"]:
+            today = (self.tables.find("curves", curve=stand["curve"]), stand["age"], stand["stocking"])
+            self.ending.append(
+                (area, self.volume(end) - (self.tables.setting("ending_stock") or 0) * self.volume(today))
+            )
+
+    def flow_rules(self):
+        price = self.tables.setting("flow_penalty")
+        for row in self.tables["wood_types"]:
+            cut = {period: self.wood[row["wood_type"], period] for period in self.tables.periods}
+            for period in self.tables.periods[1:]:
+                shortfall = self.program.variable(0 if price is None else math.inf)
+                self.penalty.append((shortfall, price or 0))
+                if row["flow_rule"] != "none":
+                    level = cut[1 if row["flow_rule"] == "even" else period - 1]
+                    self.program.between(
+                        0, [*cut[period], *times(level, row["flow_tolerance"] - 1), (shortfall, 1)], None
+                    )
+                if row["flow_rule"] == "even":
+                    self.program.between(
+                        None, [*cut[period], *times(level, -1 - row["flow_tolerance"]), (shortfall, -1)], 0
+                    )
+
+    def forest_rules(self):
+        self.program.between(0, self.ending, None)
+        for rule in self.tables["forest_rules"]:
+            groups = defaultdict(list)
+            for stand in self.tables["stands"]:
+                value = stand[rule["attribute"]] if rule["attribute"] else "all"
+                if value and rule["value"] in ("", value):
+                    groups[value].append(stand)
+            for stands in groups.values():
+                size = sum(stand["area"] for stand in stands) if rule["measure"].endswith("share") else 1
+                for period in filter(lambda period, rule=rule: holds_in(rule, period), self.tables.periods):
+                    terms = [term for stand in stands for term in self.measured[rule["rule"], stand["stand"], period]]
+                    self.program.between(rule["minimum"] * size, terms, rule["maximum"] * size)
+
+
+class Layout:
+    def __init__(self, program, tables, fixed=None):
+        self.chosen, self.capital = {}, []
+        for mill_type in (row["mill_type"] for row in tables["mill_types"]):
+            for site in (row["site"] for row in tables["sites"]):
+                costs = {
+                    row["capacity"]: row["capital_cost"]
+                    for where in ("", site)
+                    for row in tables["capacity_options"]
+                    if (row["mill_type"], row["site"]) == (mill_type, where)
+                }
+                if today := tables.find("existing_mills", mill_type=mill_type, site=site):
+                    credit = today["expansion_credit"]
+                    costs = {size: max(0, cost - credit) for size, cost in costs.items() if size > today["capacity"]}
+                    costs[today["capacity"]] = today["keep_cost"]
+                costs[0] = today["closing_cost"] if today else 0
+                options = {size: program.variable(1, integer=True) for size in costs}
+                program.between(1, [(option, 1) for option in options.values()], 1)
+                self.capital += [(options[size], cost) for size, cost in costs.items()]
+                self.chosen |= {(mill_type, site, size): option for size, option in options.items() if size}
+        program.between(None, self.capital, tables.setting("capital_budget"))
+        for rule in tables["mill_rules"]:
+            matching = [
+                (option, 1)
+                for (mill_type, site, size), option in self.chosen.items()
+                if mill_type == rule["mill_type"]
+                and rule["site"] in ("", site)
+                and (blank(rule["capacity"]) or rule["capacity"] == size)
+            ]
+            program.between(*((1, matching, None) if rule["rule"] == "require" else (None, matching, 0)))
+        for mill, option in self.chosen.items() if fixed is not None else ():
+            program.between(mill in fixed, [(option, 1)], mill in fixed)
+
+    def answer(self, solved):
+        return solved and Answer(solved[0], frozenset(mill for mill, j in self.chosen.items() if solved[1][j] > 0.5))
+
+
+def npv(program, tables, forest, layout, extra_logs=None, extra_capacity=None):
+    terms = times(layout.capital, -tables.setting("capital_weight")) + times(forest.penalty, -1)
+    for period in tables.network_periods:
+        discount = (1 + tables.setting("discount_rate")) ** -((period - 1) * tables.years)
+        for term, amounts in Network(
+            program, tables, forest, layout, period, extra_logs or {}, extra_capacity or {}
+        ).cash.items():
+            terms += times(amounts, discount * tables.setting(f"{term}_weight") * (1 if term == "revenue" else -1))
+    return terms
+
+
+class Network:
+    """One period's flows, mills and money."""
+
+    def __init__(self, program, tables, forest, layout, period, extra_logs, extra_capacity):
+        self.program, self.tables, self.period = program, tables, period
+        self.cash, self.level, self.log_input, self.traded = (defaultdict(list) for _ in range(4))
+        self.places = list(dict.fromkeys(mill[:2] for mill in layout.chosen))
+        self.cash["harvest"] += forest.costs[period]
+        for row in tables["wood_types"]:
+            self.pay("harvest", forest.wood[row["wood_type"], period], "wood_types", row, "harvest_cost")
+        for log in tables["log_types"]:
+            for region in (row["region"] for row in tables["regions"]):
+                cut, free = (
+                    forest.logs[region, log["log_type"], period],
+                    extra_logs.get((region, log["log_type"], period), 0),
+                )
+                self.pay("stumpage", cut, "log_types", log, "stumpage")
+                away = self.to_mills("log_types", log, "region", region) + self.disposal("log_types", log)
+                program.between(free, away + self.sold(log, region) + times(cut, -1), free)
+        for market in tables["log_markets"]:
+            log = tables.find("log_types", log_type=market["log_type"])
+            if market["direction"] == "buy":
+                self.traded[market["market"]] = self.to_mills("log_types", log, "site", market["site"])
+            term = "stumpage" if market["direction"] == "buy" else "revenue"
+            self.pay(term, self.traded[market["market"]], "log_markets", market, "price")
+            program.between(None, self.traded[market["market"]], market["max_volume"])
+        for mill_type, site in self.places:
+            for row in tables["mill_byproducts"]:
+                if row["mill_type"] == mill_type:
+                    made = tables.find("byproducts", byproduct=row["byproduct"])
+                    away = self.to_mills("byproducts", made, "site", site) + self.disposal("byproducts", made)
+                    program.between(0, away + times(self.log_input[mill_type, site], -row["share"]), 0)
+        self.run_mills(layout, extra_capacity)
+
+    def pay(self, term, amounts, table, row, column):
+        self.cash[term] += times(amounts, self.tables.price(table, row, column, self.period))
+
+    def haul(self, table, material, kind, origin, site):
+        flow = [(self.program.variable(), 1)]
+        if origin and site:
+            self.pay("haul", flow, table, material, "loading_cost")
+            self.pay("haul", times(flow, self.tables.distance(kind, origin, site)), table, material, "haul_cost")
+        return flow
+
+    def to_mills(self, table, material, kind, origin):
+        flows = []
+        for place in self.places:
+            if accepted := self.tables.find("mill_inputs", mill_type=place[0], input=material[table[:-1]]):
+                flow = self.haul(table, material, kind, origin, place[1])
+                self.level[place] += times(flow, accepted["conversion"])
+                self.log_input[place] += flow if table == "log_types" else []
+                flows += flow
+        return flows
+
+    def disposal(self, table, material):
+        flow = [] if blank(material["disposal_cost"]) else [(self.program.variable(), 1)]
+        self.pay("operating", flow, table, material, "disposal_cost")
+        return flow
+
+    def sold(self, log, region):
+        flows = []
+        for market in self.tables["log_markets"]:
+            if (market["log_type"], market["direction"]) == (log["log_type"], "sell"):
+                flow = self.haul("log_types", log, "region", region, market["site"])
+                self.traded[market["market"]] += flow
+                flows += flow
+        return flows
+
+    def run_mills(self, layout, extra_capacity):
+        tables, levels = self.tables, defaultdict(list)
+        for place in self.places:
+            row, level = tables.find("mill_types", mill_type=place[0]), self.level[place]
+            options = [(option, mill[2]) for mill, option in layout.chosen.items() if mill[:2] == place]
+            capacity = [(option, (size + extra_capacity.get(place, 0)) * tables.years) for option, size in options]
+            self.program.between(None, level + times(capacity, -1), 0)
+            self.program.between(0, level + times(capacity, -row["min_utilisation"]), None)
+            self.pay("operating", [(option, tables.years) for option, _ in options], "mill_types", row, "fixed_cost")
+            self.pay("operating", level, "mill_types", row, "variable_cost")
+            levels[place[0]] += level
+        for product in tables["products"]:
+            quantity = times(levels[product["mill_type"]], product["output"])
+            self.pay("revenue", quantity, "products", product, "price")
+            for limit in tables["sales_limits"]:
+                if limit["product"] == product["product"] and holds_in(limit, self.period):
+                    self.program.between(limit["minimum"], quantity, limit["maximum"])
