@@ -8,6 +8,8 @@ import pandas as pd
 
 from fdss.project.columns import Column
 
+UNCALCULATED = "#FORMULA"  # Stands for a workbook formula that was saved without its value.
+
 _YES_NO = dict.fromkeys(("yes", "y", "true", "1"), "yes") | dict.fromkeys(("no", "n", "false", "0"), "no")
 
 

@@ -1,5 +1,7 @@
 """What is wrong with an input, and where."""
 
+import difflib
+import itertools
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
@@ -30,3 +32,16 @@ class InputError(Exception):
 
     def __str__(self) -> str:
         return "\n".join(str(problem) for problem in self.problems)
+
+
+def closest(word: str, known: Iterable[str]) -> str | None:
+    """The known word that this one is most likely a slip for."""
+    by_lower_case = {name.casefold(): name for name in itertools.islice(known, 2000) if 0 < len(name) < 100}
+    matches = difflib.get_close_matches(word.casefold()[:100], by_lower_case, n=1, cutoff=0.75)
+    return by_lower_case[matches[0]] if matches else None
+
+
+def did_you_mean(word: str, known: Iterable[str]) -> str:
+    """A sentence to add to a message, or nothing."""
+    match = closest(word, known)
+    return f" Did you mean '{match}'?" if match else ""

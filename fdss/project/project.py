@@ -1,6 +1,7 @@
 """A project: an immutable set of tables. Every change gives a new project that shares the untouched tables."""
 
 import hashlib
+import json
 from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import Any
@@ -15,38 +16,71 @@ _UNIT_SETTINGS = {"area": "area_unit", "volume": "volume_unit", "distance": "dis
 _NOT_READ_BY_A_SOLVE = ("scenarios", "probabilities", "import_mappings", "simulation")
 
 
-class _Sheet:
-    """One table's cells, shared between the projects that have it unchanged."""
+class _Cells:
+    """One column's cells, shared between the tables that have it unchanged."""
 
-    def __init__(self, columns: dict[str, np.ndarray]) -> None:
-        self.columns = columns
-        for cells in columns.values():
-            cells.flags.writeable = False
+    def __init__(self, array: np.ndarray) -> None:
+        array.flags.writeable = False
+        self.array = array
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _Sheet, (self.columns,)
-
-    @cached_property
-    def frame(self) -> pd.DataFrame:
-        return pd.DataFrame({name: pd.Series(cells, dtype=cells.dtype) for name, cells in self.columns.items()})
+        return _Cells, (self.array,)
 
     @cached_property
     def digest(self) -> str:
-        digest = hashlib.sha256()
-        for name, cells in self.columns.items():
-            digest.update(f"{len(cells)}\0{name}\0".encode(errors="replace"))
-            if cells.dtype == object:
-                digest.update("\0".join(map(str, cells.tolist())).encode(errors="replace"))
-            else:
-                digest.update(np.where(np.isnan(cells), np.inf, cells + 0.0).tobytes())
-        return digest.hexdigest()
+        """Blank if every cell is."""
+        if self.array.dtype != object:
+            blank = np.isnan(self.array)
+            content = b"" if blank.all() else np.where(blank, np.inf, self.array + 0.0).astype("<f8").tobytes()
+        else:
+            cells = self.array.tolist()
+            try:
+                text = "\0".join(cells) if any(cells) else ""
+            except TypeError:  # Numbers, among them some bad text.
+                text = "\0".join(map(as_text, cells))
+            content = text.encode(errors="surrogatepass")
+        return hashlib.sha256(content).hexdigest() if content else ""
+
+
+class _Sheet:
+    """One table's columns, shared between the projects that have it unchanged."""
+
+    def __init__(self, name: str, columns: dict[str, _Cells]) -> None:
+        self.name, self.columns = name, columns
+        self.row_count = len(next(iter(columns.values())).array) if columns else 0
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _Sheet, (self.name, self.columns)
+
+    @cached_property
+    def frame(self) -> pd.DataFrame:
+        return pd.DataFrame({name: pd.Series(c.array, dtype=c.array.dtype) for name, c in self.columns.items()})
+
+    @cached_property
+    def digest(self) -> str:
+        """Unused declared columns and tables leave no trace, so saved plans stay current when the schema grows."""
+        declared = table_schema(self.name).column_names
+        used = [(name, cells.digest) for name, cells in self.columns.items() if cells.digest or name not in declared]
+        return json.dumps([self.name, self.row_count, used]) if used or self.row_count else ""
+
+
+def _frame(source: Any) -> pd.DataFrame:
+    """Cells keep their own types, except that an array of numbers stays one, which is far quicker."""
+    if not isinstance(source, Mapping):
+        return pd.DataFrame(source, dtype=object)
+    numbers = {name: c for name, c in source.items() if isinstance(c, np.ndarray) and c.dtype.kind in "fiu"}
+    placeholders = {name: np.empty(len(cells), dtype=object) for name, cells in numbers.items()}
+    frame = pd.DataFrame(dict(source) | placeholders, dtype=object)
+    for name, cells in numbers.items():
+        frame[name] = cells
+    return frame
 
 
 def _sheet(name: str, source: Any) -> _Sheet:
     if isinstance(source, _Sheet):
         return source
     schema = table_schema(name)
-    frame = source if isinstance(source, pd.DataFrame) else pd.DataFrame(source, dtype=object)
+    frame = source if isinstance(source, pd.DataFrame) else _frame(source)
     given = {str(label): cells for label, cells in frame.items()}
     columns = {}
     for label in schema.column_names + [label for label in given if label not in schema.column_names]:
@@ -55,7 +89,7 @@ def _sheet(name: str, source: Any) -> _Sheet:
             columns[label] = normalised(given[label], column)
         else:
             columns[label] = np.full(len(frame), np.nan) if column.is_numeric else np.full(len(frame), "", dtype=object)
-    return _Sheet(columns)
+    return _Sheet(name, {label: _Cells(cells) for label, cells in columns.items()})
 
 
 class Project:
@@ -88,14 +122,14 @@ class Project:
         return self._sheets[table] is other._sheets[table] or self.digest([table]) == other.digest([table])
 
     def row_count(self, table: str) -> int:
-        return len(next(iter(self._sheets[table].columns.values()), ()))
+        return self._sheets[table].row_count
 
     def column_names(self, table: str) -> list[str]:
         return list(self._sheets[table].columns)
 
     def cells(self, table: str, column: str) -> np.ndarray:
         """One column as entered, read-only."""
-        return self._sheets[table].columns[column]
+        return self._sheets[table].columns[column].array
 
     def values(self, table: str, column: str) -> np.ndarray:
         """One column with blanks replaced by its default; bad numbers are NaN, and yes/no is boolean."""
@@ -107,6 +141,18 @@ class Project:
             cells = np.array([np.nan if isinstance(cell, str) else cell for cell in cells], dtype=float)
         return cells if schema.default is None else np.where(np.isnan(cells), schema.default, cells)
 
+    def texts(self, table: str, column: str) -> np.ndarray:
+        """One column as entered, with numbers as text too."""
+        cells = self.cells(table, column)
+        if not table_schema(table).column(column).is_numeric:
+            return cells
+        return np.array([as_text(cell) for cell in cells.tolist()], dtype=object)
+
+    def labels(self, table: str, column: str) -> np.ndarray:
+        """One column as text, with blanks replaced by its default: what groups of rows are picked by."""
+        texts = self.texts(table, column)
+        return np.where(texts == "", as_text(table_schema(table).column(column).default), texts)
+
     def rows(self, table: str) -> list[dict[str, Any]]:
         """The table row by row, each cell as `values` gives it."""
         names = self.column_names(table)
@@ -115,7 +161,7 @@ class Project:
 
     def keys(self, table: str) -> list[str]:
         """Each row's key. The parts of a key of several columns are joined by @."""
-        parts = [[as_text(cell) for cell in self.cells(table, name).tolist()] for name in table_schema(table).key]
+        parts = [self.texts(table, name).tolist() for name in table_schema(table).key]
         return parts[0] if len(parts) == 1 else ["@".join(row).rstrip("@") for row in zip(*parts, strict=True)]
 
     def setting(self, name: str) -> Any:
@@ -146,7 +192,7 @@ class Project:
         changed[rows] = new
         if schema.is_numeric and changed.dtype == object:
             changed = normalised(changed, schema)
-        return self.with_tables({table: _Sheet(self._sheets[table].columns | {column: changed})})
+        return self.with_tables({table: _Sheet(table, self._sheets[table].columns | {column: _Cells(changed)})})
 
     def with_rows(self, table: str, rows: Iterable[Mapping[str, Any]]) -> "Project":
         """Add rows at the end of a table."""
@@ -166,6 +212,10 @@ class Project:
     def digest(self, tables: Iterable[str]) -> str:
         """A short text that changes when any cell of these tables does."""
         return hashlib.sha256("".join(self._sheets[name].digest for name in tables).encode()).hexdigest()[:24]
+
+    def column_digest(self, table: str, column: str) -> str:
+        """A text that changes when any cell of this column does; blank if they all are."""
+        return self._sheets[table].columns[column].digest
 
     @property
     def fingerprint(self) -> str:

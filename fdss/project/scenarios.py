@@ -1,12 +1,13 @@
 """Scenarios: the base project with some cells changed."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from fdss.project.problems import InputError
+from fdss.project.problems import InputError, did_you_mean
 from fdss.project.project import Project
 from fdss.project.schema import BASE_SCENARIO, SETTINGS, TABLES
 
@@ -32,17 +33,13 @@ def scenario_names(project: Project) -> list[str]:
 def scenario_changes(project: Project, name: str) -> list[Change]:
     if name not in scenario_names(project):
         raise InputError(f"There is no scenario '{name}'. The project has: {', '.join(scenario_names(project))}.")
-    return [
-        Change(
-            row["table"],
-            row["row"],
-            row["column"],
-            None if math.isnan(row["multiply"]) else row["multiply"],
-            row["set"],
-        )
-        for row in project.rows("scenarios")
-        if row["scenario"] == name and row["table"]
-    ]
+    return [change_of(row) for row in project.rows("scenarios") if row["scenario"] == name and row["table"]]
+
+
+def change_of(row: Mapping[str, Any]) -> Change:
+    """The change in one row of the scenarios table."""
+    multiply = None if math.isnan(row["multiply"]) else row["multiply"]
+    return Change(row["table"], row["row"], row["column"], multiply, row["set"])
 
 
 def apply_scenario(project: Project, name: str | None) -> Project:
@@ -65,34 +62,44 @@ def addressed_rows(project: Project, table: str, row: str) -> list[int]:
     return found
 
 
-def _changed(project: Project, change: Change) -> Project:
+def fault_in(project: Project, change: Change) -> tuple[str, str] | None:
+    """If the change cannot be made: the column of the scenarios table that is at fault, and why."""
     if change.table not in TABLES:
-        raise InputError(f"There is no table '{change.table}'.")
-    if change.column not in project.column_names(change.table):
-        raise InputError(f"The table {change.table} has no column '{change.column}'.")
+        return "table", f"There is no table '{change.table}'.{did_you_mean(change.table, TABLES)}"
+    columns = ["value"] if change.table == "settings" else project.column_names(change.table)
+    if change.column not in columns:
+        hint = did_you_mean(change.column, columns)
+        return "column", f"The table {change.table} has no column '{change.column}' to change.{hint}"
     if change.table == "settings":
-        return _with_changed_setting(project, change)
+        if change.row not in SETTINGS:
+            return "row", f"There is no setting '{change.row}'.{did_you_mean(change.row, SETTINGS)}"
+        if change.multiply is not None and not isinstance(project.setting(change.row), int | float):
+            return "multiply", f"The setting {change.row} holds no number to multiply."
+        return None
+    if change.multiply is not None and not TABLES[change.table].column(change.column).is_numeric:
+        return "multiply", f"The column {change.column} of {change.table} holds text, which cannot be multiplied."
+    # A scenario may require or forbid a mill that the base leaves free.
+    adds_a_rule = change.table == "mill_rules" and change.multiply is None
+    if change.row != EVERY_ROW and not adds_a_rule and not addressed_rows(project, change.table, change.row):
+        hint = did_you_mean(change.row, project.keys(change.table))
+        return "row", f"The table {change.table} has no row '{change.row}'.{hint}"
+    return None
+
+
+def _changed(project: Project, change: Change) -> Project:
+    if fault := fault_in(project, change):
+        raise InputError(fault[1])
+    if change.table == "settings":
+        value = change.set if change.multiply is None else project.setting(change.row) * change.multiply
+        return project.with_settings(**{change.row: value})
     rows = addressed_rows(project, change.table, change.row)
-    if not rows and change.table == "mill_rules" and change.multiply is None:
-        # A scenario may require or forbid a mill that the base leaves free.
+    if not rows and change.row != EVERY_ROW:
         mill_type, _, site = change.row.partition("@")
         return project.with_rows("mill_rules", [{"mill_type": mill_type, "site": site, change.column: change.set}])
-    if not rows and change.row != EVERY_ROW:
-        raise InputError(f"The table {change.table} has no row '{change.row}'.")
     if change.multiply is None:
         return project.with_cells(change.table, change.column, rows, [change.set] * len(rows))
-    if not TABLES[change.table].column(change.column).is_numeric:
-        raise InputError(f"The column {change.column} of {change.table} holds text, which cannot be multiplied.")
     scaled: np.ndarray = project.values(change.table, change.column)[rows] * change.multiply
+    entered = project.cells(change.table, change.column)[rows]
+    if entered.dtype == object:  # A bad cell stays as it is, to be reported.
+        scaled = np.where([isinstance(cell, str) for cell in entered], entered, scaled)
     return project.with_cells(change.table, change.column, rows, scaled)
-
-
-def _with_changed_setting(project: Project, change: Change) -> Project:
-    if change.row not in SETTINGS:
-        raise InputError(f"There is no setting '{change.row}'.")
-    if change.multiply is None:
-        return project.with_settings(**{change.row: change.set})
-    value = project.setting(change.row)
-    if value is None or isinstance(value, str):
-        raise InputError(f"The setting {change.row} holds no number to multiply.")
-    return project.with_settings(**{change.row: value * change.multiply})

@@ -1,0 +1,113 @@
+"""Edits that reach across tables."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from fdss.project.cells import as_text
+from fdss.project.problems import InputError
+from fdss.project.project import Project
+from fdss.project.scenarios import EVERY_ROW
+from fdss.project.schema import BASE_SCENARIO, TABLES
+
+_HEADINGS_OF_YIELDS = ("wood_types", "log_types")
+_MATERIALS = (*_HEADINGS_OF_YIELDS, "byproducts")
+
+
+class _Use(NamedTuple):
+    table: str
+    column: str
+    rows: np.ndarray
+    part: int | None = None  # Which part of a row address such as mill@site holds the key.
+
+
+def rename_key(project: Project, table: str, old: str, new: str) -> Project:
+    """Rename a key of a table with a one-column key, or a scenario, wherever it is used."""
+    new, column = as_text(new), _key_column(table)
+    if new == old:
+        return project
+    if not new:
+        raise InputError("A name cannot be blank.")
+    for rival in _MATERIALS if table in _MATERIALS else (table,):
+        if new in project.cells(rival, _key_column(rival)) or (rival, new) == ("scenarios", BASE_SCENARIO):
+            raise InputError(f"The name '{new}' is already used in {rival}.")
+    renamed = project
+    for use in (_Use(table, column, _rows_with(project, table, column, old)), *_uses(project, table, old)):
+        cells = [_with_part(cell, use.part, new) for cell in renamed.cells(use.table, use.column)[use.rows]]
+        renamed = renamed.with_cells(use.table, use.column, use.rows, cells)
+    if _heads_yields(project, table, old):
+        if new in project.column_names("yields"):
+            raise InputError(f"The table yields already has a column '{new}'.")
+        renamed = renamed.with_tables({"yields": renamed["yields"].rename(columns={old: new})})
+    return renamed
+
+
+def uses_of_key(project: Project, table: str, key: str) -> dict[str, int]:
+    """How many rows of each table refer to a key."""
+    rows = {(use.table, row) for use in _uses(project, table, key) for row in use.rows.tolist()}
+    own = {(table, row) for row in _rows_with(project, table, _key_column(table), key).tolist()}
+    counts = Counter(name for name, _ in rows - own)
+    if _heads_yields(project, table, key):
+        counts["yields"] = project.row_count("yields")
+    return {name: counts[name] for name in project.table_names if counts[name]}
+
+
+def without_rows(project: Project, table: str, positions: Iterable[int]) -> Project:
+    kept = np.ones(project.row_count(table), dtype=bool)
+    kept[list(positions)] = False
+    return project.with_tables({table: project[table][kept]})
+
+
+def _key_column(table: str) -> str:
+    return TABLES[table].columns[0].name
+
+
+def _rows_with(project: Project, table: str, column: str, key: str) -> np.ndarray:
+    return np.flatnonzero(project.cells(table, column) == key)
+
+
+def _heads_yields(project: Project, table: str, key: str) -> bool:
+    return table in _HEADINGS_OF_YIELDS and key in project.column_names("yields")[len(TABLES["yields"].columns) :]
+
+
+def _with_part(cell: str, part: int | None, new: str) -> str:
+    return new if part is None else "@".join(new if at == part else old for at, old in enumerate(cell.split("@")))
+
+
+def _uses(project: Project, table: str, key: str) -> Iterator[_Use]:
+    if not key:
+        return
+    holders = [(other.name, c.name) for other in TABLES.values() for c in other.columns if table in c.refers_to]
+    for holder, column in holders:
+        yield _Use(holder, column, _rows_with(project, holder, column, key))
+        yield _use_where(project, "scenarios", "set", key, table=holder, column=column)
+    holders.append((table, _key_column(table)))
+    for holder, column in holders:
+        yield from _row_addresses(project, holder, column, key)
+        if holder == "stands":
+            yield _use_where(project, "forest_rules", "value", key, attribute=column)
+            yield _use_where(project, "simulation", "value", key, attribute=column)
+    if table == "scenarios":
+        yield _use_where(project, "probabilities", "scenario", key)
+    if table in _HEADINGS_OF_YIELDS:
+        yield _use_where(project, "scenarios", "column", key, table="yields")
+    yield _use_where(project, "period_factors", "row", key, table=table)
+
+
+def _use_where(project: Project, holder: str, heading: str, key: str, /, **conditions: str) -> _Use:
+    matches = [project.cells(holder, name) == wanted for name, wanted in (conditions | {heading: key}).items()]
+    return _Use(holder, heading, np.flatnonzero(np.all(matches, axis=0)))
+
+
+def _row_addresses(project: Project, holder: str, column: str, key: str) -> Iterator[_Use]:
+    """Scenario rows that address a row of `holder` by a key of which `column` is a part."""
+    parts = TABLES[holder].key
+    if parts == (column,) and key != EVERY_ROW:
+        yield _use_where(project, "scenarios", "row", key, table=holder)
+    elif column in parts:
+        part = parts.index(column)
+        named = [address.split("@")[part : part + 1] == [key] for address in project.cells("scenarios", "row")]
+        rows = np.flatnonzero((project.cells("scenarios", "table") == holder) & np.array(named, dtype=bool))
+        yield _Use("scenarios", "row", rows, part)

@@ -1,0 +1,38 @@
+"""Everything that is wrong with a project, at once, by table, row and column."""
+
+from fdss.project.problems import Problem
+from fdss.project.project import Project
+from fdss.project.schema import TABLES
+from fdss.project.validation import forest, mills, rules, scenarios, settings, tables
+
+_MILL_TABLES = {"log_types", "mill_rules", *(t.name for t in TABLES.values() if t.group in ("Mills", "Markets"))}
+
+
+def check(project: Project, needs_mills: bool | None = None) -> list[Problem]:
+    """Errors, then warnings.
+
+    With `needs_mills` True or False the project is about to be solved as it stands, with mills or for the forest
+    alone. With None, all that it holds is checked, including what each scenario makes of it.
+    """
+    problems = _check_as_it_stands(project, needs_mills)
+    problems += tables.check_table(project, "scenarios") + scenarios.check_changes(project)
+    if needs_mills is None:
+        problems += tables.check_table(project, "probabilities") + scenarios.check_probabilities(project)
+        problems += tables.check_table(project, "simulation")
+        problems += scenarios.check_outcomes(project, problems, lambda changed: _check_as_it_stands(changed, None))
+    order = {name: position for position, name in enumerate(["settings", *TABLES])}
+    return sorted(problems, key=lambda p: (p.severity != "error", order.get(p.table or "", 0), p.row or 0))
+
+
+def _check_as_it_stands(project: Project, needs_mills: bool | None) -> list[Problem]:
+    skipped = {"scenarios", "probabilities", "simulation", "import_mappings"}
+    skipped |= _MILL_TABLES if needs_mills is False else set()
+    problems = [problem for name in TABLES if name not in skipped for problem in tables.check_table(project, name)]
+    problems += settings.check_settings(project) + forest.check_forest(project, with_logs=needs_mills is not False)
+    problems += rules.check_forest_rules(project)
+    if needs_mills is not False:
+        problems += rules.check_sales_limits(project) + rules.check_period_factors(project)
+        if needs_mills or project.row_count("mill_types") or project.row_count("log_markets"):
+            problems += mills.check_mills(project)
+    # A missing table is one fault, however many others refer to it.
+    return list(dict.fromkeys(problems))

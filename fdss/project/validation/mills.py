@@ -1,0 +1,93 @@
+"""Mills, and whether all that is cut or made has somewhere to go."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+
+import numpy as np
+
+from fdss.project.cells import as_text
+from fdss.project.problems import Problem, closest
+from fdss.project.project import Project
+from fdss.project.validation.faults import among, each, error, missing_table, quoted, reads, sound, warning
+
+
+def check_mills(project: Project) -> list[Problem]:
+    needed = ["log_types"]
+    if project.row_count("mill_types") or not _has_outlet_without_mills(project):
+        needed += ["mill_types", "sites", "mill_inputs"]
+        needed += [] if project.row_count("existing_mills") else ["capacity_options"]
+    if missing := [missing_table(table) for table in needed if not project.row_count(table)]:
+        return missing
+    return _check_outlets(project) + _check_mill_types(project) + _check_mill_rules(project)
+
+
+def _has_outlet_without_mills(project: Project) -> bool:
+    return bool(project.row_count("log_markets") or project.column_digest("log_types", "disposal_cost"))
+
+
+@reads("log_types", "byproducts", "mill_inputs", "mill_byproducts", "log_markets")
+def _check_outlets(project: Project) -> Iterator[Problem]:
+    sold = project.cells("log_markets", "log_type")[project.cells("log_markets", "direction") != "buy"]
+    taken = {*project.cells("mill_inputs", "input"), *sold}
+    if "" in taken:
+        return  # The blank cell may be the one that is lacking.
+    materials = project.keys("log_types") + project.keys("byproducts")
+    taken |= {closest(name, materials) for name in sorted(taken - set(materials))[:50]}
+    made = {"log_types": materials, "byproducts": project.cells("mill_byproducts", "byproduct").tolist()}
+    for table, column in (("log_types", "log_type"), ("byproducts", "byproduct")):
+        names = project.cells(table, column)
+        stuck = among(names, made[table]) & ~among(names, [*taken, ""]) & (project.texts(table, "disposal_cost") == "")
+        ways = "mill_inputs or log_markets" if table == "log_types" else "mill_inputs"
+        for position in np.flatnonzero(stuck).tolist():
+            advice = f"Add it to {ways}, or give it a disposal_cost."
+            yield error(table, position, column, f"No mill accepts {quoted(names[position])}. {advice}")
+
+
+@reads("mill_types", "capacity_options", "existing_mills", "mill_inputs", "mill_byproducts", "products.mill_type")
+def _check_mill_types(project: Project) -> Iterator[Problem]:
+    types = project.cells("mill_types", "mill_type")
+    for tables, lack in (
+        (("capacity_options", "existing_mills"), "no capacity option, so it cannot be built"),
+        (("mill_inputs",), "no input, so it cannot run"),
+        (("products",), "no product, so it earns nothing"),
+    ):
+        named = {name for table in tables for name in project.cells(table, "mill_type")}
+        if named and named <= set(types):
+            lacking = ~among(types, [*named, ""])
+            yield from each("mill_types", "mill_type", lacking, f"This mill type has {lack}.", warning)
+    makers = project.cells("mill_byproducts", "mill_type")
+    totals: dict[str, float] = defaultdict(float)
+    for position, share in enumerate(np.nan_to_num(sound(project, "mill_byproducts", "share"))):
+        before = totals[makers[position]]
+        totals[makers[position]] += share
+        if before <= 1 + 1e-9 < before + share:
+            message = f"The by-products of {quoted(makers[position])} come to more than its logs. Write 10% as 0.1."
+            yield warning("mill_byproducts", position, "share", message)
+
+
+@reads("mill_rules", "capacity_options", "existing_mills", "mill_types.mill_type", "sites.site")
+def _check_mill_rules(project: Project) -> Iterator[Problem]:
+    if not project.row_count("mill_rules"):
+        return
+    offers = project.rows("capacity_options") + project.rows("existing_mills")
+    types, sites = project.keys("mill_types"), ["", *project.keys("sites")]
+    for position, (rule, capacity) in enumerate(
+        zip(project.rows("mill_rules"), sound(project, "mill_rules", "capacity"), strict=True)
+    ):
+        if rule["mill_type"] not in types or rule["site"] not in sites:
+            continue
+        sizes = sorted(
+            {
+                offer["capacity"]
+                for offer in offers
+                if offer["mill_type"] == rule["mill_type"] and (not rule["site"] or offer["site"] in ("", rule["site"]))
+            }
+        )
+        mill = quoted(rule["mill_type"]) + (f" at {quoted(rule['site'])}" if rule["site"] else "")
+        report = error if rule["rule"] == "require" else warning
+        if not sizes:
+            yield report("mill_rules", position, "mill_type", f"There is no capacity option for {mill}.")
+        elif capacity > 0 and not any(math.isclose(capacity, size) for size in sizes):
+            message = f"{as_text(capacity)} is not a size of {mill}. Its sizes are: {', '.join(map(as_text, sizes))}."
+            yield report("mill_rules", position, "capacity", message)

@@ -1,0 +1,95 @@
+"""Rules that hold over a range of periods: forest rules, sales limits and price trends."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from fdss.project.problems import Problem, did_you_mean
+from fdss.project.project import Project
+from fdss.project.scenarios import EVERY_ROW, addressed_rows
+from fdss.project.schema import VARYING_COLUMNS
+from fdss.project.validation.faults import among, each, error, out_of_order, quoted, reads, sound, warning
+from fdss.project.validation.settings import sound_setting
+
+
+@reads("forest_rules", "stands", "settings")
+def check_forest_rules(project: Project) -> Iterator[Problem]:
+    table = "forest_rules"
+    if not project.row_count(table):
+        return
+    yield from _check_periods(project, table, "forest_periods")
+    yield from _check_limits(project, table)
+    measures = project.cells(table, "measure")
+    shares = among(measures, ["old_share", "young_share"])
+    has_age = project.texts(table, "age") != ""
+    yield from each(table, "age", shares & ~has_age, "An age is needed, to say which forest is old or young.")
+    unused = among(measures, ["harvest_volume", "harvest_area", "growing_stock"]) & has_age
+    yield from each(table, "age", unused, "The age counts only for old_share and young_share.", warning)
+    unused = (shares | (measures == "harvest_area")) & (project.cells(table, "wood_type") != "")
+    yield from each(table, "wood_type", unused, "The wood type counts only for volumes.", warning)
+    for limit in ("minimum", "maximum"):
+        too_large = shares & (sound(project, table, limit) > 1)
+        yield from each(table, limit, too_large, "A share must be at most 1. Write 20% as 0.2.")
+    yield from _check_groups(project)
+
+
+def _check_groups(project: Project) -> Iterator[Problem]:
+    attributes = project.column_names("stands")
+    found: dict[str, dict[str, None]] = {}
+    for position, rule in enumerate(project.rows("forest_rules")):
+        attribute, value = rule["attribute"], rule["value"]
+        if not attribute:
+            if value:
+                yield error(
+                    "forest_rules", position, "attribute", f"Name the column of stands that holds {quoted(value)}."
+                )
+        elif attribute not in attributes:
+            message = f"The table stands has no column {quoted(attribute)}.{did_you_mean(attribute, attributes)}"
+            yield error("forest_rules", position, "attribute", message)
+        elif project.row_count("stands"):
+            if attribute not in found:
+                found[attribute] = dict.fromkeys(filter(None, project.labels("stands", attribute).tolist()))
+            if value and value not in found[attribute]:
+                message = f"No stand has {attribute} {quoted(value)}.{did_you_mean(value, found[attribute])}"
+                yield error("forest_rules", position, "value", message)
+            elif not found[attribute]:
+                yield warning("forest_rules", position, "attribute", "This column is blank for every stand.")
+
+
+@reads("sales_limits", "settings")
+def check_sales_limits(project: Project) -> Iterator[Problem]:
+    if project.row_count("sales_limits"):
+        yield from _check_periods(project, "sales_limits", "network_periods")
+        yield from _check_limits(project, "sales_limits")
+
+
+@reads("period_factors", "settings", *VARYING_COLUMNS)
+def check_period_factors(project: Project) -> Iterator[Problem]:
+    if not project.row_count("period_factors"):
+        return
+    yield from _check_periods(project, "period_factors", "network_periods")
+    for position, factor in enumerate(project.rows("period_factors")):
+        table, row, column = factor["table"], factor["row"], factor["column"]
+        if table not in VARYING_COLUMNS:
+            continue
+        if column and column not in VARYING_COLUMNS[table]:
+            message = (
+                f"{quoted(column)} cannot change by period. In {table}, these can: {', '.join(VARYING_COLUMNS[table])}."
+            )
+            yield error("period_factors", position, "column", message)
+        if row not in ("", EVERY_ROW) and not addressed_rows(project, table, row):
+            message = f"The table {table} has no row {quoted(row)}.{did_you_mean(row, project.keys(table))}"
+            yield error("period_factors", position, "row", message)
+
+
+def _check_periods(project: Project, table: str, horizon: str) -> Iterator[Problem]:
+    yield from out_of_order(project, table, "first_period", "last_period")
+    first, last = sound(project, table, "first_period"), sound(project, table, "last_period")
+    late = (first > sound_setting(project, horizon)) & ~(first > last)
+    yield from each(table, "first_period", late, f"This is past {horizon}, so the row has no effect.", warning)
+
+
+def _check_limits(project: Project, table: str) -> Iterator[Problem]:
+    yield from out_of_order(project, table, "minimum", "maximum")
+    neither = np.all([project.texts(table, limit) == "" for limit in ("minimum", "maximum")], axis=0)
+    yield from each(table, "minimum", neither, "With no minimum and no maximum, the row has no effect.", warning)

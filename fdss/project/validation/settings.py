@@ -1,0 +1,78 @@
+"""The settings table."""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from fdss.project.cells import as_text, normalised
+from fdss.project.geography import METRES_PER_UNIT, distance_per_coordinate
+from fdss.project.limits import MAX_PERIODS
+from fdss.project.problems import InputError, Problem, closest, did_you_mean
+from fdss.project.project import Project
+from fdss.project.schema import SETTINGS
+from fdss.project.validation.faults import each, error, missing_table, quoted, reads, warning
+from fdss.project.validation.tables import check_cells
+
+_PATTERN = re.compile("[EOL]*N*")
+
+
+@reads("settings")
+def check_settings(project: Project) -> Iterator[Problem]:
+    names = project.keys("settings")
+    if not any(names):
+        yield from [] if names else [missing_table("settings")]
+        return
+    unknown = [name != "" and name not in SETTINGS for name in names]
+    yield from each(
+        "settings",
+        "setting",
+        unknown,
+        lambda at: f"There is no setting {quoted(names[at])}.{did_you_mean(names[at], SETTINGS)}",
+    )
+    mistyped = {closest(names[position], SETTINGS) for position in np.flatnonzero(unknown)[:50]}
+    rows = {name: names.index(name) for name in SETTINGS if name in names}
+    for name, setting in SETTINGS.items():
+        if name in rows:
+            for fault in _faults(project, name):
+                yield error("settings", rows[name], "value", f"{name}: {fault.message}")
+        elif setting.required and name not in mistyped and "" not in names:
+            yield error("settings", None, "setting", f"The setting {name} is missing. {setting.meaning}.")
+    for report, name, message in _doubts(project):
+        yield report("settings", rows.get(name), "value", message)
+
+
+def _faults(project: Project, name: str) -> list[Problem]:
+    entered = project.cells("settings", "value")[project.cells("settings", "setting") == name][:1]
+    return list(check_cells(normalised(entered, SETTINGS[name]), SETTINGS[name], "settings"))
+
+
+def sound_setting(project: Project, name: str) -> float:
+    """A numeric setting; NaN if it is blank or at fault."""
+    value = project.setting(name)
+    return np.nan if value is None or _faults(project, name) else value
+
+
+def _doubts(project: Project) -> Iterator[tuple]:
+    forest, network = sound_setting(project, "forest_periods"), sound_setting(project, "network_periods")
+    if forest > MAX_PERIODS:
+        yield error, "forest_periods", f"forest_periods: the limit is {MAX_PERIODS:,} periods."
+    if network > forest:
+        yield error, "network_periods", f"network_periods, {network}, cannot be more than forest_periods, {forest}."
+    for name, doubtful_from in (("discount_rate", 1), ("ending_stock", 5)):
+        if (value := sound_setting(project, name)) >= doubtful_from:
+            meant = f"For {as_text(value)}%, write {value / 100:g}."
+            yield warning, name, f"A {name} of {as_text(value)} means {value * 100:g}%. {meant}"
+    if sound_setting(project, "road_factor") < 1:
+        yield warning, "road_factor", "A road_factor below 1 makes roads shorter than the straight line."
+    if wrong := [word for word in (project.setting("patterns") or "").split() if not _PATTERN.fullmatch(word)]:
+        rule = "Use the capitals E, O and L, with N only at the end, and spaces between patterns: EEN OLN."
+        yield error, "patterns", f"{quoted(wrong[0])} is not one of the possible patterns. {rule}"
+    try:
+        distance_per_coordinate(project)
+    except InputError as fault:
+        yield (
+            error,
+            "crs" if project.setting("distance_unit").lower() in METRES_PER_UNIT else "distance_unit",
+            str(fault),
+        )
