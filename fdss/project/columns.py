@@ -26,6 +26,11 @@ class Column:
     def is_numeric(self) -> bool:
         return self.kind in ("number", "integer")
 
+    @property
+    def options(self) -> tuple[str, ...]:
+        """The only words that the column may hold, if there is such a list."""
+        return ("yes", "no") if self.kind == "yes_no" else self.choices
+
 
 @dataclass(frozen=True)
 class Table:

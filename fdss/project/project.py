@@ -221,3 +221,8 @@ class Project:
     def fingerprint(self) -> str:
         """The digest of all that a solve reads. A plan with another fingerprint is out of date."""
         return self.digest(name for name in TABLES if name not in _NOT_READ_BY_A_SOLVE)
+
+
+def records(headings: str, rows: Iterable[Iterable[Any]]) -> list[dict[str, Any]]:
+    """A table for `Project`, from headings separated by spaces and rows of cells."""
+    return [dict(zip(headings.split(), row, strict=True)) for row in rows]

@@ -227,6 +227,7 @@ _TABLES = (
 )
 # fmt: on
 TABLES = {table.name: table for table in _TABLES}
+FOREST_TABLES = ("stands", "regions", "curves", "yields", "wood_types")  # With settings, what every plan needs.
 GROUPS = ("Forest", "Mills", "Markets", "Rules")
 
 

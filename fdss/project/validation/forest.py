@@ -8,7 +8,7 @@ import pandas as pd
 from fdss.project.cells import as_text
 from fdss.project.problems import Problem, closest, did_you_mean
 from fdss.project.project import Project
-from fdss.project.schema import TABLES
+from fdss.project.schema import FOREST_TABLES, TABLES
 from fdss.project.validation.faults import (
     among,
     each,
@@ -22,13 +22,12 @@ from fdss.project.validation.faults import (
 )
 from fdss.project.validation.tables import check_column
 
-_NEEDED_TABLES = ("stands", "regions", "curves", "yields", "wood_types")
 _PATTERN_AGES = {"E": "early_age", "O": "on_time_age", "L": "late_age"}
 _MATERIALS = {"wood_types": "wood_type", "log_types": "log_type", "byproducts": "byproduct"}
 
 
 def check_forest(project: Project, with_logs: bool) -> list[Problem]:
-    problems = [missing_table(table) for table in _NEEDED_TABLES if not project.row_count(table)]
+    problems = [missing_table(table) for table in FOREST_TABLES if not project.row_count(table)]
     problems += _check_stands(project) + _check_curves(project, project.setting("patterns") or "")
     return problems + _check_names(project, with_logs) + _check_yields(project, with_logs)
 

@@ -93,8 +93,7 @@ def check_cells(cells: np.ndarray, column: Column, table: str) -> Iterator[Probl
     else:
         blank, uncalculated = cells == "", cells == UNCALCULATED
         yield from each_value(table, name, uncalculated, cells, _why_no_number)
-        allowed = ("yes", "no") if column.kind == "yes_no" else column.choices
-        if allowed:
+        if allowed := column.options:
             wrong = ~among(cells, allowed) & ~blank & ~uncalculated
             yield from each_value(
                 table, name, wrong, cells, lambda c: f"{quoted(c)} is not one of: {', '.join(allowed)}."

@@ -1,0 +1,85 @@
+"""Plans kept inside a .fdss file, so that reopening it needs no solve."""
+
+import dataclasses
+import json
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fdss.project import files
+from fdss.project.archive import read_archive, reporting_damage, write_archive
+from fdss.project.project import Project
+from fdss.results.plan import Mill, Plan
+
+_FOLDER = "plans/"
+
+
+def load_with_plans(path: Path | str) -> tuple[Project, list[Plan]]:
+    """A project in any form, and the plans saved with it. Only a .fdss file holds plans."""
+    path = Path(path)
+    if not files.is_single_file(path):
+        return files.load(path), []
+    project, members = read_archive(path)
+    with reporting_damage(path):
+        return project, [_plan(json.loads(content)) for name, content in members.items() if name.startswith(_FOLDER)]
+
+
+def save_with_plans(project: Project, plans: Iterable[Plan], path: Path | str) -> None:
+    """Save a project; in a .fdss file, with its plans."""
+    path = Path(path)
+    if not files.is_single_file(path):
+        files.save(project, path)
+        return
+    members = {
+        f"{_FOLDER}{number}.json": json.dumps(_record(plan), allow_nan=False, separators=(",", ":")).encode()
+        for number, plan in enumerate(plans, 1)
+    }
+    write_archive(project, path, members)
+
+
+def _record(plan: Plan) -> dict[str, Any]:
+    record = {
+        field.name: _plain(getattr(plan, field.name)) for field in dataclasses.fields(plan) if field.name != "tables"
+    }
+    tables = {
+        name: {str(heading): _column(cells) for heading, cells in table.items()} for name, table in plan.tables.items()
+    }
+    return record | {"tables": tables}
+
+
+def _column(cells: pd.Series) -> dict[str, Any]:
+    kind = {"f": "float", "i": "int", "u": "int", "b": "bool"}.get(cells.dtype.kind, "object")
+    is_plain = kind != "object" and np.isfinite(cells.to_numpy(float)).all()
+    return {"type": kind, "cells": cells.tolist() if is_plain else _plain(cells.tolist())}
+
+
+def _plain(value: Any) -> Any:
+    """As JSON can hold it: NaN is null, and an infinity is text."""
+    if value is None or isinstance(value, str | int):
+        return value
+    if isinstance(value, np.generic | np.ndarray):
+        return _plain(value.tolist())
+    if isinstance(value, float):
+        return value if np.isfinite(value) else None if np.isnan(value) else str(value)
+    if value is pd.NA:
+        return None
+    return {key: _plain(item) for key, item in value.items()} if hasattr(value, "items") else list(map(_plain, value))
+
+
+def _plan(record: dict[str, Any]) -> Plan:
+    types = {"float": float, "int": np.int64, "bool": bool, "object": object}
+    rebuilt = {
+        "tables": {
+            name: pd.DataFrame(
+                {heading: np.array(c["cells"], dtype=types[c["type"]]) for heading, c in columns.items()}
+            )
+            for name, columns in record["tables"].items()
+        },
+        "mills": tuple(Mill(*mill) for mill in record["mills"]),
+        "notes": tuple(record["notes"]),
+        **{name: None if record[name] is None else float(record[name]) for name in ("npv", "bound", "total_volume")},
+    }
+    return Plan(**record | rebuilt)
