@@ -12,16 +12,20 @@ SAMPLES = {
 
 
 def resource(name: str) -> Path:
-    return shipped_folder("resources") / name
+    return _shipped_folder("resources") / name
+
+
+def docs_folder() -> Path:
+    return _shipped_folder("docs")
 
 
 def sample_projects() -> dict[str, Path]:
     """The samples by title, the laboratory forest first."""
-    folder = shipped_folder("sample_projects")
+    folder = _shipped_folder("sample_projects")
     return {title: folder / name for title, name in SAMPLES.items() if (folder / name).exists()}
 
 
-def shipped_folder(name: str) -> Path:
+def _shipped_folder(name: str) -> Path:
     """A wheel has the folder inside the package; a checkout beside it; a bundle in either place."""
     package = Path(__file__).resolve().parent
     beside = Path(getattr(sys, "_MEIPASS", package.parent))

@@ -1,5 +1,6 @@
 """An empty project workbook, with explanations and drop-downs."""
 
+import math
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +22,7 @@ _LAST_ROW = 200_000
 _LISTED_KEYS = 5_000
 _TAB_COLOURS = {"Forest": "009E73", "Mills": "0072B2", "Markets": "E69F00", "Rules": "777777"}
 _REQUIRED, _OPTIONAL = PatternFill("solid", fgColor="BFD8B8"), PatternFill("solid", fgColor="EEEEEE")
+_BOLD = Font("Calibri", 11, bold=True)
 _WRITTEN_BY_THE_PROGRAM = ("simulation", "import_mappings")
 _INTRODUCTION = (
     "Fill in the sheets, save the workbook, and open it in fdss. Sheets that you do not need may stay empty.",
@@ -50,10 +52,10 @@ def _write_guide(sheet: Any, tables: list[Table]) -> None:
     sheet.title, sheet.sheet_view.showGridLines = GUIDE, False
     sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
     sheet.sheet_properties.pageSetUpPr.fitToPage = True
-    for letter, width in zip("ABCDE", (20, 66, 23, 30, 15), strict=True):
+    for letter, width in zip("ABCDE", (20, 95, 25, 32, 16), strict=True):
         sheet.column_dimensions[letter].width = width
     sheet.append(["A new fdss project"])
-    sheet["A1"].font = Font(bold=True, size=15)
+    sheet["A1"].font = Font("Calibri", 15, bold=True)
     for line in _INTRODUCTION:
         sheet.append([line])
     for table in tables:
@@ -61,20 +63,20 @@ def _write_guide(sheet: Any, tables: list[Table]) -> None:
         sheet.append([table.name, table.meaning, "Unit", "Holds", "If blank"])
         heading = sheet[sheet.max_row]
         for cell in heading:
-            cell.font, cell.fill = Font(bold=True), _REQUIRED
+            cell.font, cell.fill = _BOLD, _REQUIRED
         heading[0].hyperlink = Hyperlink(heading[0].coordinate, location=f"{table.name}!A1")
         for column in SETTINGS.values() if table.name == "settings" else table.columns:
             sheet.append([column.name, column.meaning, unit_words(column), allowed_words(column), blank_words(column)])
-    for row in sheet.iter_rows(min_row=len(_INTRODUCTION) + 2):
-        for cell in row:
-            cell.alignment = Alignment(wrap_text=True, vertical="top")
+            lines = math.ceil(len(allowed_words(column)) / 30)
+            sheet.cell(sheet.max_row, 4).alignment = Alignment(wrap_text=True)
+            sheet.row_dimensions[sheet.max_row].height = 15 * lines
 
 
 def _write_table(sheet: Any, table: Table) -> None:
     sheet.sheet_properties.tabColor, sheet.freeze_panes = _TAB_COLOURS[table.group], "A2"
     for number, column in enumerate(table.columns, 1):
         letter, heading = get_column_letter(number), sheet.cell(1, number, column.name)
-        heading.font, heading.fill = Font(bold=True), _REQUIRED if column.required else _OPTIONAL
+        heading.font, heading.fill = _BOLD, _REQUIRED if column.required else _OPTIONAL
         _explain(sheet, heading, column)
         sheet.column_dimensions[letter].width = max(len(column.name) + 4, 20 if column.kind == "key" else 14)
         if column.kind == "key":

@@ -44,7 +44,7 @@ def write_sheets(sheets: Mapping[str, Rows], path: Path) -> None:
 
 def heading_cell(sheet: Any, heading: str) -> Any:
     cell = _typed_cell(sheet, _escaped(heading), "s")
-    cell.font, cell.fill = Font(bold=True), PatternFill("solid", fgColor="DDE8D9")
+    cell.font, cell.fill = Font("Calibri", 11, bold=True), PatternFill("solid", fgColor="DDE8D9")
     return cell
 
 
