@@ -1,0 +1,1 @@
+"""Other people's files in: inventories, yield tables, GIS layers and Woodstock models."""

@@ -1,0 +1,87 @@
+"""Stand areas, from a column in any common unit or from the shapes."""
+
+import numpy as np
+
+from fdss.exchange.inbound.interview import ASSUMED, Interview
+from fdss.exchange.inbound.source import Source
+from fdss.exchange.inbound.vocabulary import area_unit_in, likeness, named
+from fdss.project.problems import InputError, Problem
+from fdss.project.project import Project
+
+SQUARE_METRES = {"ha": 10_000.0, "acre": 4046.8564224, "m2": 1.0, "ft2": 0.09290304, "km2": 1e6}
+_AGREEMENT = 0.1  # How near a column must be to the shapes' areas, in most rows, to be taken for them.
+_LARGEST_LIKELY_HECTARES = 5000
+
+
+def project_area_unit(project: Project) -> str:
+    unit = area_unit_in(project.setting("area_unit"))
+    if not unit:
+        raise InputError(f"To import areas, the project's area unit must be one of: {', '.join(SQUARE_METRES)}.")
+    return unit
+
+
+def read_areas(
+    interview: Interview, project: Project, source: Source, measured: np.ndarray | None
+) -> tuple[Project, str, np.ndarray]:
+    """The project, in acres if it is empty and the file is; the column; the areas, NaN where there is none.
+
+    `measured` holds the shapes' areas in square metres.
+    """
+    if measured is not None and np.isnan(measured).all():
+        measured = None
+    column = _area_column(interview, source, measured)
+    if column:
+        unit = interview.text("area_unit", *_guess_unit(project, source, column, measured))
+        areas = source.numbers(column)
+        if interview.answers["area_unit"].origin == "assumed":
+            _doubt_size(interview, column, areas, unit)
+    elif measured is not None:
+        unit, areas = "m2", measured
+    else:
+        columns = ", ".join(list(source.columns)[:30])
+        message = f"No column was recognised as the area. Say which one holds it: {columns}."
+        raise InputError([Problem("error", "stands", None, "area", message)])
+    if unit in ("acre", "ft2") and not (project.row_count("stands") or project.row_count("yields")):
+        project = project.with_settings(area_unit="acre")
+    target = project_area_unit(project)
+    converted = areas if unit == target else areas * SQUARE_METRES[unit] / SQUARE_METRES[target]
+    return project, column, np.where((areas >= 0) & (areas < 1e15), converted, np.nan)
+
+
+def _area_column(interview: Interview, source: Source, measured: np.ndarray | None) -> str:
+    numeric = [column for column in source.columns if source.holds_numbers(column)]
+    # A column that is plainly named area counts even if its cells are bad, so that they get their own errors.
+    guesses = named(numeric, "area") or [
+        column for column in named(source.columns, "area") if likeness(column, "area") > 2
+    ]
+    if measured is None:
+        return interview.column("stands.area", guesses, source.columns)
+    guesses = [column for column in guesses if column in numeric]
+    if guesses:
+        return interview.column("stands.area", guesses, source.columns)
+    agreeing = [column for column in numeric if _unit_by_shapes(source.numbers(column), measured)]
+    return interview.column("stands.area", agreeing, source.columns, "it agrees with the shapes")
+
+
+def _guess_unit(project: Project, source: Source, column: str, measured: np.ndarray | None) -> tuple[str, str]:
+    areas = source.numbers(column)
+    if unit := area_unit_in(column) or area_unit_in(source.units.get(column, "")):
+        return unit, "by the column's heading"
+    if measured is not None and (unit := _unit_by_shapes(areas, measured)):
+        return unit, "it agrees with the shapes"
+    return project_area_unit(project), ASSUMED
+
+
+def _doubt_size(interview: Interview, column: str, areas: np.ndarray, unit: str) -> None:
+    known = areas[areas > 0]
+    hectares = np.median(known) * SQUARE_METRES[unit] / SQUARE_METRES["ha"] if len(known) else 0
+    if hectares > _LARGEST_LIKELY_HECTARES:
+        message = f"A typical stand would be {hectares:,.0f} ha. If the areas are in square metres or feet, say so."
+        interview.warn("stands", message, column)
+
+
+def _unit_by_shapes(numbers: np.ndarray, measured: np.ndarray) -> str:
+    for unit, size in SQUARE_METRES.items():
+        if np.mean(np.abs(numbers - measured / size) < _AGREEMENT * measured / size) > 0.5:
+            return unit
+    return ""

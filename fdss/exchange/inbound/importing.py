@@ -1,0 +1,199 @@
+"""One import, from a file and the user's answers to a project."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from fdss.exchange.inbound.curves import with_yields
+from fdss.exchange.inbound.interview import Answer, Interview, Step, read_mapping
+from fdss.exchange.inbound.library import with_examples
+from fdss.exchange.inbound.matching import matching_curves
+from fdss.exchange.inbound.merging import with_new_rows
+from fdss.exchange.inbound.mills import capacity_columns, import_mills, import_sites
+from fdss.exchange.inbound.planning import with_planning_settings
+from fdss.exchange.inbound.reading import TEXT_SUFFIXES, Reader, SourceFile, choose_sheet
+from fdss.exchange.inbound.regions import import_regions
+from fdss.exchange.inbound.source import Source
+from fdss.exchange.inbound.stands import import_stands
+from fdss.exchange.inbound.vocabulary import likeness, named, plain
+from fdss.exchange.inbound.yield_layout import yield_table_fitness
+from fdss.exchange.inbound.yield_tables import Partners, read_yield_table
+from fdss.project.new import new_project
+from fdss.project.problems import FIRST_DATA_ROW, InputError, Problem
+from fdss.project.project import Project
+from fdss.project.schema import TABLES
+
+PROJECT_TABLES = {"mills": "existing_mills"}  # Where the name differs from what is imported.
+
+
+@dataclass
+class Outcome:
+    """What an import gives, as far as it got."""
+
+    table: str = "stands"
+    file: SourceFile | None = None
+    sheet: str = ""
+    source: Source | None = None
+    draft: Project | None = None  # With the usable rows, even if others have errors.
+    answers: dict[str, Answer] = field(default_factory=dict)
+    yield_source: Source | None = None
+    problems_by_step: list[tuple[Step, Problem]] = field(default_factory=list)
+
+    @property
+    def problems(self) -> list[Problem]:
+        """Errors first."""
+        return sorted((problem for _, problem in self.problems_by_step), key=lambda problem: problem.severity)
+
+    @property
+    def project(self) -> Project | None:
+        """The result, if there is no error."""
+        return None if any(problem.severity == "error" for problem in self.problems) else self.draft
+
+    @property
+    def stands(self) -> int:
+        return self.draft.row_count("stands") if self.draft and self.table == "stands" else 0
+
+    @property
+    def area(self) -> float:
+        return float(self.draft.values("stands", "area").sum()) if self.draft and self.stands else 0.0
+
+
+def import_file(
+    path: Path | str,
+    project: Project | None = None,
+    answers: Mapping[str, Any] | None = None,
+    reader: Reader | None = None,
+) -> Outcome:
+    """Import a file into a project, or into a new one. Bad input gives problems; nothing is raised or written.
+
+    `answers` are by the names of QUESTIONS; the rest is guessed. One `reader` spares reading a file twice.
+    """
+    outcome, interview = Outcome(), Interview({})
+    try:
+        interview = Interview(answers or {})
+        outcome.draft = _imported(interview, outcome, Path(path), project, reader or Reader())
+    except InputError as error:
+        interview.report(error.problems)
+    outcome.answers, outcome.problems_by_step = interview.answers, interview.problems
+    outcome.yield_source = interview.yield_source
+    return outcome
+
+
+def _imported(interview: Interview, outcome: Outcome, path: Path, into: Project | None, reader: Reader) -> Project:
+    before = into or new_project()
+    file = outcome.file = reader.open(path, interview.text("encoding") if path.suffix.lower() in TEXT_SUFFIXES else "")
+    table = outcome.table = interview.text(
+        "table", *_guess_table(interview, file), ["stands"] if file.woodstock else None
+    )
+    _recall(interview, before, file, table)
+    sheet = outcome.sheet = choose_sheet(
+        interview, "sheet", file, lambda each: _fitness(each, file.glimpse(each))[table]
+    )
+    source = outcome.source = file.table(interview, sheet)
+    if table == "stands":
+        project = import_stands(interview, before, reader, file, sheet, source)
+    elif table == "yields":
+        project = _import_yields(interview, before, reader, file, source)
+    else:
+        project = {"regions": import_regions, "sites": import_sites, "mills": import_mills}[table](
+            interview, before, source
+        )
+    interview.step = "planning"
+    completes_forest = _has_forest(project) and not _has_forest(before)
+    if completes_forest or into is None:
+        project = with_planning_settings(interview, project, file.woodstock.name if file.woodstock else path.stem)
+    if (
+        completes_forest
+        and project.row_count("log_types")
+        and interview.agrees("examples", not project.row_count("mill_inputs"))
+    ):
+        project = with_examples(project)
+    return with_new_rows(project, "import_mappings", [{"table": table, "mapping": interview.mapping}], update=True)
+
+
+def _has_forest(project: Project) -> bool:
+    return bool(project.row_count("stands") and project.row_count("yields"))
+
+
+def _fitness(sheet: str, source: Source) -> dict[str, float]:
+    """How much a sheet looks like each table. Of equals, the first counts."""
+    columns = list(source.columns)
+    area, age = (max((likeness(column, meaning) for column in columns), default=0.0) for meaning in ("area", "age"))
+    dimensions = set() if source.shapes is None else set(shapely.get_dimensions(source.shapes[:100]).tolist())
+    located = 0 in dimensions or bool(named(columns, "x") and named(columns, "y"))
+    by_name = {table: likeness(sheet, table) for table in ("stands", "regions", "sites", "mills")}
+    of_stands = (
+        (area and age) or named(columns, "planted") or any(likeness(column, "stand") > 2.5 for column in columns)
+    )
+    return {
+        "stands": area
+        + bool(area and age)
+        + 2 * bool(of_stands)
+        + 2 * (2 in dimensions)
+        + by_name["stands"]
+        + bool(columns) / 10,
+        "yields": 0 if dimensions or located else yield_table_fitness(sheet, source),
+        "regions": (located or 2 in dimensions)
+        * (3 * by_name["regions"] + bool(named(columns[:1], "region")))
+        * (not age),
+        "mills": bool(capacity_columns(source)[0]) * (1 + located + by_name["mills"]),
+        "sites": located * (0.9 + by_name["sites"]),
+    }
+
+
+def _guess_table(interview: Interview, file: SourceFile) -> tuple[str, str]:
+    if file.woodstock:
+        return "stands", "it is a Woodstock model"
+    if any(map(interview.is_given, ("table", "stands.area", "stands.age"))):
+        return "stands", ""
+    asked = interview.given("sheet")
+    sheets = [sheet for sheet in file.sheets if sheet == asked] or file.sheets
+    scores = [_fitness(sheet, file.glimpse(sheet)) for sheet in sheets]
+    best = {table: max(score[table] for score in scores) for table in scores[0]}
+    # A workbook with an inventory is about that, whatever else it holds.
+    return "stands" if len(sheets) > 1 and best["stands"] > 3 else max(best, key=best.__getitem__), "by its columns"
+
+
+def _recall(interview: Interview, project: Project, file: SourceFile, table: str) -> None:
+    """Offer the choices saved from the last import, if the file has the columns that they name."""
+    texts = dict(zip(project.keys("import_mappings"), project.cells("import_mappings", "mapping"), strict=True))
+    if table not in texts:
+        return
+    try:
+        saved = read_mapping(texts[table])
+    except (ValueError, RecursionError):
+        interview.warn("import_mappings", "The choices saved from the last import cannot be read, and are not used.")
+        return
+    chosen = [value for name, value in saved.items() if name.startswith(f"{table}.")]
+    needed = {plain(column) for value in chosen for column in ([value] if isinstance(value, str) else value) if column}
+    fits = any(2 * len(needed & set(map(plain, file.glimpse(sheet).columns))) > len(needed) for sheet in file.sheets)
+    reason = "the file has the same columns" if fits else "the file has other columns"
+    if interview.text("saved_mapping", "yes" if fits else "no", reason) == "yes":
+        interview.recall(saved)
+
+
+def _import_yields(interview: Interview, project: Project, reader: Reader, file: SourceFile, source: Source) -> Project:
+    """The project's stands are linked to the new curves by their own columns; those that match none are unchanged."""
+    interview.step, interview.yield_source = "yields", source
+    columns = [name for name in project.column_names("stands") if TABLES["stands"].column(name).kind in ("key", "text")]
+    stands = Source(
+        {name: project.cells("stands", name).tolist() for name in columns},
+        np.arange(project.row_count("stands")) + FIRST_DATA_ROW,
+    )
+    table = read_yield_table(interview, project, reader, file, source, Partners(stands if len(stands) else None))
+    project = with_yields(interview, project, table)
+    matched = matching_curves(stands.keys(*table.stand_key), table.curves)
+    if matched.any():
+        project = project.with_cells("stands", "curve", matched != "", matched[matched != ""])
+    lacking = ~pd.Series(project.cells("stands", "curve")).isin(project.keys("curves")).to_numpy()
+    interview.report(
+        stands.problems(
+            "warning", "stands", "curve", lacking, lambda at: f"Stand '{stands.keys('stand')[at]}' matches no curve."
+        )
+    )
+    return project

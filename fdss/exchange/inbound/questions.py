@@ -1,0 +1,158 @@
+"""Everything that an import may ask. The wizard's controls and the command line's flags both derive from this list."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+# "columns" and "several" are answered by a tuple of texts, all others by one text.
+Kind = Literal["column", "columns", "choice", "several", "number", "text", "file"]
+
+TABLES = {"stands": "Stands", "yields": "Yield curves", "regions": "Regions", "sites": "Mill sites", "mills": "Mills"}
+AREA_UNITS = {"ha": "hectares", "acre": "acres", "m2": "square metres", "ft2": "square feet", "km2": "square km"}
+_YES_NO = {"yes": "Yes", "no": "No"}
+_DECIMAL_MARKS = {"unknown": "Not known", "point": "Point: 1,234.5", "comma": "Comma: 1.234,5"}
+
+
+@dataclass(frozen=True)
+class Question:
+    name: str  # For a column, "table.column".
+    label: str
+    kind: Kind
+    help: str
+    options: dict[str, str] = field(default_factory=dict)  # Answer and its label, where they do not depend on the file.
+    saved: bool = True  # Whether the answer also holds for next year's file.
+    risky: bool = False  # Whether a wrong assumption would spoil the plan unnoticed, and so deserves a warning.
+
+    @property
+    def picks_columns(self) -> bool:
+        return self.kind in ("column", "columns")
+
+    @property
+    def takes_several(self) -> bool:
+        return self.kind in ("columns", "several")
+
+
+def _position(table: str) -> tuple[Question, ...]:
+    return (
+        Question(f"{table}.x", "East (x)", "column", "Easting or longitude"),
+        Question(f"{table}.y", "North (y)", "column", "Northing or latitude"),
+    )
+
+
+# fmt: off
+_QUESTIONS = (
+    Question("table", "The file holds", "choice", "What the file holds", TABLES, saved=False),
+    Question("saved_mapping", "Use last time's choices", "choice",
+             "Start from the choices that the project kept from its last import", _YES_NO, saved=False),
+    Question("sheet", "Sheet or layer", "choice", "Sheet of a workbook, or layer of a GIS file"),
+    Question("header_row", "Header row", "number", "Row that holds the column names", saved=False),
+    Question("decimal", "Decimal mark", "choice", "How numbers that are stored as text are written",
+             _DECIMAL_MARKS, saved=False),
+    Question("encoding", "Text encoding", "text", "Of a CSV file that is not Unicode, such as cp1251 or shift_jis"),
+    Question("action", "Clear-cut action", "choice", "The Woodstock action that is the clear-cut"),
+
+    Question("stands.stand", "Stand name", "columns", "Name or number of the stand. None: numbered in order"),
+    Question("repeated_ids", "Repeated names", "choice", "What happens to rows that share a name",
+             {"number": "Keep all, and number the repeats", "stop": "Treat as errors"}),
+    Question("stands.area", "Area", "column", "Area of the stand. None: measured from its shape"),
+    Question("area_unit", "Area is in", "choice", "Unit of the area column", AREA_UNITS),
+    Question("without_area", "Rows without an area", "choice", "What happens to rows without a usable area",
+             {"stop": "Treat as errors", "leave_out": "Leave them out"}, saved=False),
+    Question("stands.age", "Age", "column", "Age, age class, or year or date of planting"),
+    Question("age_unit", "Age is given as", "choice", "What the age column holds",
+             {"years": "years", "classes": "age classes", "periods": "periods", "planted": "planting year or date"}),
+    Question("age_class_years", "Years per age class", "number", "Width of the stands' age classes", risky=True),
+    Question("inventory_date", "Ages as of", "text", "Year or date (2025-07-01) at which the plan starts", saved=False),
+    Question("date_order", "Dates are written", "choice", "Order of day and month in dates that are stored as text",
+             {"day_first": "day/month/year", "month_first": "month/day/year"}, risky=True),
+    Question("stands.harvestable", "Harvestable", "column", "Column that says which stands may be cut. None: all may"),
+    Question("harvestable_values", "May be cut where it is", "several", "A value of that column that allows cutting"),
+    Question("stands.stocking", "Stocking", "column", "Share of the curve's volume that the stand carries"),
+    Question("stocking_unit", "Stocking is a", "choice", "How stocking is written",
+             {"share": "share: 0.8", "percent": "percentage: 80"}),
+    Question("stands.harvest_cost", "Extra harvest cost", "column", "Per unit of volume, on top of the wood type's"),
+    Question("stands.access_cost", "Access cost", "column", "Per unit of the project's area, paid at each cut"),
+
+    Question("curves", "Yield curves from", "choice", "Where the yield curves come from",
+             {"file": "A yield table", "project": "The project's curves", "growth_model": "The built-in growth model",
+              "none": "None yet"}, saved=False),
+    Question("yields", "Yield file", "file", "File with the yield table, if not the one with the stands", saved=False),
+    Question("yields_sheet", "Sheet", "choice", "Sheet that holds the yield table"),
+    Question("yields_header_row", "Header row", "number", "Row with the yield table's column names", saved=False),
+    Question("yields_decimal", "Decimal mark", "choice", "How the yield table's numbers are written",
+             _DECIMAL_MARKS, saved=False),
+    Question("yields_layout", "Layout", "choice", "How the yield table is laid out",
+             {"long": "A row per curve and age", "wide": "A row per curve, ages across",
+              "by_curve": "A row per age, curves across"}),
+    Question("yields.age", "Age", "column", "Age or age class"),
+    Question("yields_age_unit", "Ages are", "choice", "What the yield table's ages are",
+             {"years": "years", "classes": "age classes"}),
+    Question("yields_class_years", "Years per age class", "number", "Class 7 stands for 7 times this age", risky=True),
+    Question("yields.curve", "Curve key in the yields", "columns", "Columns that together name a curve; ? matches all"),
+    Question("stands.curve", "Curve key in the stands", "columns", "The stands' matching columns, in the same order"),
+    Question("yields.volume", "Volume", "columns", "Volume per unit of area; each column becomes a wood type"),
+    Question("yields.logs", "Log volumes", "columns", "Parts of that volume; each column becomes a log type"),
+    Question("yields.wood_type", "Wood type", "column", "Each row's wood type, where a curve has several"),
+    Question("wood_type", "Name of the wood", "text", "Wood type that a single volume column stands for"),
+    Question("volume_unit", "Volume is in", "choice", "Unit of the yield table's volumes",
+             {"m3": "cubic metres", "ft3": "cubic feet", "mbf": "1,000 board feet", "cord": "cords", "t": "tonnes"}),
+    Question("yields_per", "Volume is per", "choice", "Unit of area of the yields", {"ha": "hectare", "acre": "acre"}),
+    Question("trailing_zeros", "Zeros at a curve's end", "choice", "What zeros after a curve's last volume mean",
+             {"ignore": "Padding: the volume stays level", "keep": "Real: the stand breaks up"}),
+    Question("log_shares", "Split into logs", "text", "Share of each log type, as in: sawlog=0.5, pulpwood=0.4"),
+    Question("stands.site_class", "Site class", "column", "Site class, for the built-in growth model"),
+    Question("stands.cover", "Cover", "column", "Softwood, hardwood or mixed, for the built-in growth model"),
+    Question("min_age", "Youngest cutting age", "number",
+             "In years, for new curves. Blank: when each curve reaches 95% of its best mean annual growth"),
+    Question("max_age", "Oldest cutting age", "number", "In years, for new curves. Blank: no limit"),
+
+    Question("without_age", "Stands without an age", "choice", "What happens to stands without a usable age",
+             {"keep": "Keep; I will fill in the age later", "fill": "Give them all one age",
+              "reserve": "Keep as bare land, never cut", "leave_out": "Leave them out"}),
+    Question("fill_age", "Their age", "number", "Age in years for stands without one"),
+    Question("without_curve", "Stands without a curve", "choice", "What happens to stands that match no yield curve",
+             {"keep": "Keep; I will add their curves later", "fill": "Give them all one curve",
+              "reserve": "Keep without volume, never cut", "leave_out": "Leave them out"}),
+    Question("fill_curve", "Their curve", "choice", "Curve for stands without one"),
+
+    *_position("stands"),
+    Question("crs", "Coordinate system", "text", "A code such as EPSG:3005, or m, ft, km or mi for a local grid",
+             risky=True),
+    Question("regions", "Regions from", "choice", "How stands are grouped into regions, which share a haul distance",
+             {"column": "A column", "grid": "A grid of squares", "layer": "A GIS layer of regions",
+              "project": "The project's regions", "one": "One region for all"}),
+    Question("stands.region", "Region", "column", "Column that names the stand's region"),
+    Question("grid_km", "Side of a square, km", "number", "Size of the grid's squares, in km"),
+    Question("regions_file", "Regions file", "file", "GIS file with the regions' outlines", saved=False),
+    Question("regions_layer", "Layer", "choice", "Layer of that file that holds the regions"),
+
+    Question("regions.region", "Region name", "columns", "Name of the region. None: numbered in order"),
+    *_position("regions"),
+    Question("assign_stands", "Move stands into them", "choice",
+             "Put each stand that has a shape into the imported region that it lies in", _YES_NO),
+    Question("sites.site", "Site name", "columns", "Name of the site. None: numbered in order"),
+    *_position("sites"),
+    Question("mills.site", "Site name", "columns", "Name of the mill's site. None: numbered in order"),
+    Question("mills.mill_type", "Mill type", "column", "Kind of mill. None: all are of one type"),
+    Question("mill_type", "Their type", "text", "Mill type of all the mills, if no column names it"),
+    Question("mills.capacity", "Capacity", "column", "Highest operating level per year"),
+    Question("capacity_factor", "Multiply capacity by", "number", "Converts capacities to the mill type's unit"),
+    Question("mills.keep_cost", "Cost of keeping", "column", "One-off cost of keeping the mill"),
+    Question("mills.closing_cost", "Cost of closing", "column", "One-off cost of closing the mill"),
+    *_position("mills"),
+
+    Question("name", "Project name", "text", "Name of the new project", saved=False),
+    Question("period_years", "Years per period", "number", "Length of one period, in years", risky=True),
+    Question("forest_periods", "Periods of harvest", "number", "Periods for which the harvest is planned", saved=False),
+    Question("network_periods", "Periods of mills and money", "number", "The first periods, in which mills and money "
+             "count", saved=False),
+    Question("discount_rate", "Discount rate", "number", "Per year: 0.05 for 5%", saved=False),
+    Question("flow_rule", "Harvest flow", "choice", "How the harvest may change between periods",
+             {"non_declining": "Never declining", "even": "Even", "none": "No rule"}, saved=False),
+    Question("flow_tolerance", "Flow tolerance", "number", "Allowed change: 0.05 for 5%", saved=False),
+    Question("ending_stock", "Stock left at the end", "number",
+             "Least growing stock at the end, as a share of today's. Blank or 0: no such rule", saved=False),
+    Question("examples", "Add example mills and prices", "choice",
+             "Start from example mills, costs and prices, sized to this forest", _YES_NO, saved=False),
+)
+# fmt: on
+QUESTIONS = {question.name: question for question in _QUESTIONS}

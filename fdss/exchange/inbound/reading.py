@@ -1,0 +1,174 @@
+"""Opening a file of any kind that can be imported, and finding the table in it."""
+
+import itertools
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+from fdss.exchange.inbound import gis
+from fdss.exchange.inbound.interview import Interview
+from fdss.exchange.inbound.source import Source
+from fdss.exchange.inbound.vocabulary import likeness, named
+from fdss.exchange.inbound.woodstock.model import Model
+from fdss.exchange.inbound.woodstock.sections import WOODSTOCK_SUFFIXES
+from fdss.project.extraction import clean_text, extract_table, find_header
+from fdss.project.grids import WORKBOOK_SUFFIXES, Grid, read_grids
+from fdss.project.problems import InputError
+
+TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
+TABLE_SUFFIXES = (*WORKBOOK_SUFFIXES, *TEXT_SUFFIXES)
+SUFFIXES = (*TABLE_SUFFIXES, *gis.GIS_SUFFIXES, *WOODSTOCK_SUFFIXES)
+
+_TELLING_HEADERS = ("stand", "area", "age", "planted", "curve", "volume", "region", "capacity")
+_WKT_STARTS = ("POLYGON", "MULTIPOLYGON", "POINT")
+_SEARCHED_ROWS = 50
+_GLIMPSED_ROWS = 300
+_MOST_NEIGHBOURS = 20
+_LARGEST_NEIGHBOUR = 2_000_000  # Bytes.
+_DECIMAL_MARKS = {"unknown": "", "point": ".", "comma": ","}
+
+
+@dataclass(frozen=True, eq=False)
+class SourceFile:
+    """Either the sheets of a workbook or CSV file, or the layers of a GIS file or Woodstock model."""
+
+    path: Path
+    grids: dict[str, Grid] = field(default_factory=dict)
+    layers: gis.Layers = field(default_factory=dict)
+    woodstock: Model | None = None
+    _tables: dict[tuple[str, int, str], Source] = field(default_factory=dict)
+
+    @property
+    def sheets(self) -> list[str]:
+        return [*self.grids, *self.layers]
+
+    def glimpse(self, sheet: str, whole: bool = False) -> Source:
+        """Enough of a sheet to tell what it holds; empty if it cannot be read."""
+        try:
+            if sheet in self.layers:
+                return self.layers[sheet]()
+            grid = self.grids[sheet]
+            return _table_in(grid if whole else replace(grid, rows=grid.rows[:_GLIMPSED_ROWS]), _header_index(grid))
+        except InputError:
+            return Source({}, np.arange(0))
+
+    def table(self, interview: Interview, sheet: str, prefix: str = "") -> Source:
+        """A sheet's table. The questions about it have this prefix."""
+        source = self.layers[sheet]() if sheet in self.layers else self._sheet_table(interview, sheet, prefix)
+        interview.report(source.notes)
+        if not len(source):
+            where = f"'{sheet}' of {self.path.name}" if len(self.sheets) > 1 else self.path.name
+            raise InputError(f"{where} has no rows of data.")
+        return source
+
+    def _sheet_table(self, interview: Interview, sheet: str, prefix: str) -> Source:
+        grid = self.grids[sheet]
+        row = interview.count(f"{prefix}header_row", _header_index(grid) + 1, "the first row of column names")
+        if (sheet, row, "") not in self._tables:
+            self._tables[sheet, row, ""] = _table_in(grid, row - 1)
+        source = self._tables[sheet, row, ""]
+        if not (interview.is_given(f"{prefix}decimal") or source.has_ambiguous_numbers):
+            return source
+        mark = _DECIMAL_MARKS[interview.text(f"{prefix}decimal", "unknown")]
+        return self._tables.setdefault((sheet, row, mark), replace(source, decimal_mark=mark))
+
+
+class Reader:
+    """Opens files, each only once while it is unchanged."""
+
+    def __init__(self, looks_around: bool = False) -> None:
+        self._opened, self._looks_around = cache(_open), looks_around
+
+    def neighbours(self, path: Path) -> Iterator[SourceFile]:
+        """If it looks around: the small tables in the same folder, among which the yields may be."""
+        others = (other for other in sorted(path.parent.iterdir()) if other.suffix.lower() in TABLE_SUFFIXES)
+        for other in itertools.islice(others, _MOST_NEIGHBOURS if self._looks_around else 0):
+            with suppress(InputError, OSError):
+                if other != path and other.stat().st_size < _LARGEST_NEIGHBOUR:
+                    yield self.open(other)
+
+    def open(self, path: Path, encoding: str = "") -> SourceFile:
+        try:
+            if not path.exists():
+                raise InputError(f"There is no file {path}.")
+            if not (path.is_file() or path.is_dir()):
+                raise InputError(f"{path} is not a file.")
+            return self._opened(path, encoding, path.stat().st_mtime_ns)
+        except (OSError, ValueError) as error:
+            raise InputError(f"Cannot read {path}: {getattr(error, 'strerror', None) or error}.") from None
+
+
+def _open(path: Path, encoding: str, _changed: int) -> SourceFile:
+    suffix = path.suffix.lower()
+    if path.is_dir() or suffix in WOODSTOCK_SUFFIXES:
+        model = Model(path)
+        return SourceFile(path, layers={model.name: lambda: model.stands}, woodstock=model)
+    if suffix in gis.GIS_SUFFIXES:
+        opened = SourceFile(path, layers={name: cache(read) for name, read in gis.layers(path).items()})
+    elif suffix in (*TABLE_SUFFIXES, "", ".dat", ".tab"):
+        opened = SourceFile(path, grids=read_grids(path, encoding or None))
+    else:
+        raise InputError(
+            f"{path.name} is not a kind of file that can be imported. These are: Excel workbooks, CSV files, "
+            "shapefiles (zipped too), GeoPackages, GeoJSON and Woodstock models."
+        )
+    if not opened.sheets:
+        raise InputError(f"{path.name} holds no table.")
+    return opened
+
+
+def choose_sheet(interview: Interview, question: str, file: SourceFile, fitness: Callable[[str], float]) -> str:
+    if len(file.sheets) == 1 and not interview.is_given(question):
+        return file.sheets[0]
+    return interview.text(question, max(file.sheets, key=fitness), "by its name and columns", file.sheets)
+
+
+def _header_index(grid: Grid) -> int:
+    """Where the row's shape suggests, unless another row holds more of the names that foresters use."""
+
+    def meanings(index: int) -> int:
+        words = [cell for cell in grid.rows[index][:100] if isinstance(cell, str) and 0 < len(cell) < 60]
+        return sum(any(likeness(word, meaning) > 2 for word in words) for meaning in _TELLING_HEADERS)
+
+    by_shape = find_header(grid)
+    by_names = max(range(min(len(grid.rows), _SEARCHED_ROWS)), key=meanings, default=by_shape)
+    return by_names if grid.rows and meanings(by_names) > max(1, meanings(by_shape)) else by_shape
+
+
+def _table_in(grid: Grid, header: int) -> Source:
+    extract = extract_table(grid, header)
+    columns = dict(extract.columns)
+    if not extract.file_rows:
+        return Source(columns, np.arange(0))
+    positions = {clean_text(cell): at for at, cell in reversed(list(enumerate(grid.rows[header])))}
+    skipped = grid.rows[header + 1] if extract.file_rows[0] > header + 2 else []
+    source = Source(
+        columns,
+        np.array(extract.file_rows),
+        notes=tuple(extract.warnings),
+        letters={} if grid.separator else {name: _letter(at) for name, at in positions.items()},
+        units={name: clean_text(skipped[at]) for name, at in positions.items() if at < len(skipped)},
+        separator=grid.separator,
+    )
+    for column in named(columns, "geometry"):
+        if any(text.upper().startswith(_WKT_STARTS) for text in source.sample(column)):
+            source = replace(source, shapes=_from_wkt(source.texts(column)))
+            del columns[column]
+            break
+    return source
+
+
+def _from_wkt(texts: np.ndarray) -> np.ndarray:
+    import shapely
+
+    flat = [text if text.upper().startswith(_WKT_STARTS) else None for text in texts]
+    with np.errstate(all="ignore"):
+        return shapely.force_2d(shapely.from_wkt(np.array(flat, dtype=object), on_invalid="fix"))
+
+
+def _letter(index: int) -> str:
+    return (_letter(index // 26 - 1) if index >= 26 else "") + chr(ord("A") + index % 26)

@@ -1,0 +1,123 @@
+"""Finding each stand's yield curve: in a yield table, a Woodstock model, the growth model or the project."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from fdss.exchange.inbound.curves import with_yields
+from fdss.exchange.inbound.interview import Interview
+from fdss.exchange.inbound.matching import guess_key, matching_curves, partner
+from fdss.exchange.inbound.modelled_curves import from_growth_model, growth_model_fits
+from fdss.exchange.inbound.reading import Reader, SourceFile, choose_sheet
+from fdss.exchange.inbound.source import Source
+from fdss.exchange.inbound.vocabulary import named
+from fdss.exchange.inbound.yield_layout import age_columns, age_headers, key_candidates, yield_table_fitness
+from fdss.exchange.inbound.yield_tables import Partners, ask_stand_key, read_volumes, read_yield_table
+from fdss.project.problems import InputError
+from fdss.project.project import Project
+
+
+@dataclass(frozen=True)
+class StandCurves:
+    project: Project  # With the curves in it.
+    names: np.ndarray  # Each stand's curve; "" if it has none.
+    key: tuple[str, ...] = ()  # The stands' columns that name it.
+    operable: np.ndarray | None = None
+
+
+def from_woodstock(interview: Interview, project: Project, file: SourceFile, years_per_age: float) -> StandCurves:
+    assert file.woodstock
+    model = file.woodstock.curves(interview, years_per_age)
+    if not file.woodstock.has_yields or not len(model.yields):
+        return StandCurves(project, np.full(len(model.of_stands), "", dtype=object), (), model.operable)
+    source = interview.yield_source = model.yields
+    table = read_volumes(
+        interview, project, source, list(source.columns)[2:], source.keys("curve"), source.numbers("age")
+    )
+    rules = {curve: model.rules[curve] for curve in table.curves}
+    for curve, cells in rules.items():
+        if cells["regrows_as"] and cells["regrows_as"] not in rules:
+            raise InputError(f"Stands of {curve} regrow as {cells['regrows_as']}, for which the model has no yields.")
+    names = np.array([name if name in rules else "" for name in model.of_stands], dtype=object)
+    return StandCurves(with_yields(interview, project, table, rules), names, (), model.operable)
+
+
+def find_curves(
+    interview: Interview,
+    project: Project,
+    reader: Reader,
+    file: SourceFile,
+    stands: Source,
+    sheet: str,
+    used: tuple[str, ...],
+) -> StandCurves:
+    """`sheet` is the one that holds the stands; `used` are their columns of area and age."""
+    others = [other for other in file.sheets if other != sheet and yield_table_fitness(other, file.glimpse(other))]
+    beside = "" if others or project.row_count("curves") else _yield_file_beside(reader, file, stands, used)
+    guess = (
+        ("file", "a file beside it has matching curves")
+        if beside
+        else _guess_origin(interview, project, stands, others)
+    )
+    origin = interview.text("curves", *guess)
+    if origin == "growth_model":
+        return StandCurves(*from_growth_model(interview, project, stands))
+    if origin == "file":
+        interview.text("yields", beside, "its curves match the stands" if beside else "")
+        project, key, curves = _from_file(interview, project, reader, file, Partners(stands, used), others)
+    else:
+        curves = project.keys("curves")
+        matched = partner(stands, "curve", curves, used)[1]
+        columns = [matched] if matched else named(stands.columns, "curve")[:1]
+        key = ask_stand_key(
+            interview, stands, columns, "its values are the project's curves" if matched else "by its name"
+        )
+    names = stands.keys(*key)
+    return StandCurves(project, np.full(len(stands), "") if origin == "none" else matching_curves(names, curves), key)
+
+
+def _guess_origin(interview: Interview, project: Project, stands: Source, yield_sheets: list[str]) -> tuple[str, str]:
+    if interview.is_given("yields") or interview.is_given("yields_sheet"):
+        return "file", ""
+    if yield_sheets:
+        return "file", "the file also holds a yield table"
+    if project.row_count("curves") and partner(stands, "curve", project.keys("curves"))[0] > 1:
+        return "project", "the stands name the project's curves"
+    if growth_model_fits(interview, stands):
+        return "growth_model", "the stands have a site class and a cover"
+    return ("project", "the project has curves") if project.row_count("curves") else ("none", "")
+
+
+def _yield_file_beside(reader: Reader, own: SourceFile, stands: Source, used: tuple[str, ...]) -> str:
+    def search() -> str:
+        for file in reader.neighbours(own.path):
+            for sheet in file.sheets:
+                if not yield_table_fitness(sheet, file.glimpse(sheet)):
+                    continue
+                table = file.glimpse(sheet, whole=True)
+                ages = age_columns(table)[:1]
+                keys = key_candidates(
+                    table, [c for c in table.columns if c not in (*ages, *age_headers(table))], not ages
+                )
+                if guess_key(table, keys, "".join(ages), stands, used):
+                    return str(file.path)
+        return ""
+
+    return stands.remembered(("yield file", used), search)
+
+
+def _from_file(
+    interview: Interview, project: Project, reader: Reader, own: SourceFile, partners: Partners, own_sheets: list[str]
+) -> tuple[Project, tuple[str, ...], list[str]]:
+    path = interview.text("yields")
+    if not (path or own_sheets or interview.is_given("yields_sheet")):
+        raise InputError("Choose the file that holds the yield table.")
+    encoding = interview.answers.get("encoding")
+    file = reader.open(Path(path), str(encoding.value) if encoding else "") if path else own
+    if file.woodstock:
+        raise InputError("Woodstock yields come with their model's areas. Import the model itself as the stands.")
+    sheet = choose_sheet(interview, "yields_sheet", file, lambda each: yield_table_fitness(each, file.glimpse(each)))
+    source = interview.yield_source = file.table(interview, sheet, "yields_")
+    table = read_yield_table(interview, project, reader, file, source, partners)
+    return with_yields(interview, project, table), table.stand_key, table.curves

@@ -1,0 +1,37 @@
+"""What an import brings in, in a few sentences."""
+
+from fdss.exchange.inbound.importing import PROJECT_TABLES, Outcome
+from fdss.results.formatting import counted, number, unit
+
+_NOUNS = {"yields": "yield curve", "regions": "region", "sites": "site", "mills": "mill"}
+
+
+def summary_lines(outcome: Outcome) -> list[str]:
+    """The first is the headline."""
+    project = outcome.draft
+    if project is None or outcome.source is None:
+        return []
+    area_unit = unit(project.setting("area_unit"))
+    if outcome.table == "stands":
+        harvestable = project.values("stands", "harvestable")
+        in_use = [
+            counted(len(set(project.cells("stands", column)) & set(project.keys(table))), noun)
+            for table, column, noun in (("curves", "curve", "yield curve"), ("regions", "region", "region"))
+        ]
+        lines = [
+            f"{counted(outcome.stands, 'stand')}, {number(outcome.area, 3)} {area_unit}",
+            f"Harvestable: {counted(int(harvestable.sum()), 'stand')}, "
+            f"{number(project.values('stands', 'area')[harvestable].sum(), 3)} {area_unit}.",
+            f"They use {' and '.join(in_use)}.",
+        ]
+    else:
+        table = "curves" if outcome.table == "yields" else PROJECT_TABLES.get(outcome.table, outcome.table)
+        lines = [
+            f"{counted(len(outcome.source), 'row')} of {_NOUNS[outcome.table]}s",
+            f"The project then has {counted(project.row_count(table), _NOUNS[outcome.table])}.",
+        ]
+        if outcome.table == "mills":
+            lines.append(f"Their capacities add up to {number(project.values(table, 'capacity').sum(), 2)}.")
+    if "examples" in outcome.answers and outcome.answers["examples"].value == "yes":
+        lines.append("Mills, costs and prices are examples, sized to this forest: replace them with your own.")
+    return lines

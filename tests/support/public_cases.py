@@ -1,0 +1,21 @@
+"""Projects made from the public data beside the checkout."""
+
+from fdss.exchange.inbound.importing import import_file
+
+TSA29_VOLUME = 10_616_136  # m3, from one whole LP solved outside this program.
+TSA29_ANSWERS = {
+    "stands.harvestable": "IFM",
+    "harvestable_values": ["managed"],
+    "period_years": 10,
+    "forest_periods": 30,
+    "flow_rule": "even",
+    "flow_tolerance": 0.05,
+    "ending_stock": 0,
+}
+
+
+def tsa29mini(shared):
+    """bc-tsa29mini from its Woodstock files: managed land, 30 periods of 10 years, an even flow within 5%."""
+    outcome = import_file(shared / "data" / "bc-tsa29mini", answers=TSA29_ANSWERS)
+    assert outcome.project, outcome.problems
+    return outcome.project
