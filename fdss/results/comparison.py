@@ -5,12 +5,21 @@ from collections.abc import Iterable, Sequence
 
 import pandas as pd
 
+from fdss.results.formatting import money, percent
 from fdss.results.plan import VOLUME_PREFIX, Plan
 
 
 def relative_change(before: float | None, after: float | None) -> float:
     """The change as a share of the size of `before`; NaN where that has no meaning."""
     return math.nan if not before or after is None else (after - before) / abs(before)
+
+
+def gain_sentence(separate: Plan, integrated: Plan, currency: str) -> str:
+    gain, share = _npv(integrated) - _npv(separate), relative_change(separate.npv, integrated.npv)
+    if not gain > 1e-6 * abs(_npv(separate)):
+        return "Planning harvest and mills together gains nothing over planning the harvest first."
+    amount = money(gain, currency) + ("" if math.isnan(share) else f" ({percent(share)})")
+    return f"Planning harvest and mills together gains {amount} over planning the harvest first."
 
 
 def plans_by_scenario(plans: Iterable[Plan]) -> dict[str, dict[str, Plan]]:

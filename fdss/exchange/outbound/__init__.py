@@ -1,0 +1,1 @@
+"""Results for other people: a workbook, a PDF report and a GeoPackage."""

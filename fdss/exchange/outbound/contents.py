@@ -1,0 +1,84 @@
+"""What every export is about: which plans, of which project, in which words."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+
+from fdss.project.problems import InputError
+from fdss.project.project import Project
+from fdss.project.scenarios import apply_scenario
+from fdss.results.comparison import gain_sentence, plans_by_scenario
+from fdss.results.formatting import counted, money, number, quantity, unit
+from fdss.results.plan import Plan
+from fdss.results.words import APPROACH_TITLES, proof_sentence
+
+OUT_OF_DATE = "OUT OF DATE: the project has changed since this plan was made. Solve again before relying on it."
+_LEADING = ("integrated", "separate", "forest")
+
+
+def project_of(project: Project, plan: Plan) -> Project:
+    """The project with the plan's scenario applied, unless it is the solved one already."""
+    if project.fingerprint != plan.fingerprint:
+        with suppress(InputError):
+            return apply_scenario(project, plan.scenario)
+    return project
+
+
+@dataclass(frozen=True)
+class Case:
+    """One scenario's plans."""
+
+    given: Project
+    plans: tuple[Plan, ...]
+
+    @cached_property
+    def found(self) -> list[Plan]:
+        """The plans that exist, the one to act on first."""
+        return sorted((plan for plan in self.plans if plan.found), key=lambda plan: _LEADING.index(plan.approach))
+
+    @property
+    def lead(self) -> Plan:
+        return (self.found or self.plans)[0]
+
+    @cached_property
+    def project(self) -> Project:
+        return project_of(self.given, self.lead)
+
+    def unit(self, template: str) -> str:
+        return unit(self.project.unit(template))
+
+    def subtitle(self, plan: Plan) -> str:
+        return f"{APPROACH_TITLES[plan.approach]} plan, scenario {plan.scenario}"
+
+    def findings(self) -> list[str]:
+        """The answer in a few sentences."""
+        plan, project = self.lead, self.project
+        sentences = []
+        if plan.found:
+            span = number(len(next(iter(plan.harvest.values()))) * project.setting("period_years"))
+            cut = f"cuts {quantity(plan.total_volume, project.setting('volume_unit'))} in {span} years"
+            if plan.npv is not None:
+                worth = money(plan.npv, project.setting("currency"))
+                cut = f"has a net present value of {worth}. It runs {counted(len(plan.mills), 'mill')} and {cut}"
+            sentences.append(f"The {APPROACH_TITLES[plan.approach].lower()} plan {cut}. {proof_sentence(plan)}")
+        if [other.approach for other in self.found[:2]] == ["integrated", "separate"]:
+            sentences.append(gain_sentence(self.found[1], plan, project.setting("currency")))
+        failed = [other for other in self.plans if not other.found]
+        return sentences + [f"{APPROACH_TITLES[other.approach]}: {proof_sentence(other)}" for other in failed]
+
+    def notes(self) -> list[str]:
+        approaches: dict[str, list[str]] = {}
+        for plan in self.plans:
+            for note in plan.notes:
+                approaches.setdefault(note, []).append(APPROACH_TITLES[plan.approach])
+        return [note if len(of) == len(self.plans) else f"{of[0]} plan: {note}" for note, of in approaches.items()]
+
+
+def cases_of(project: Project, plans: Sequence[Plan]) -> list[Case]:
+    """One case per scenario. The first, which is shown in full, is the first that has a plan."""
+    cases = [Case(project, tuple(group.values())) for group in plans_by_scenario(plans).values()]
+    first = next((case for case in cases if case.found), None)
+    if first is None:
+        raise InputError("There is no plan to export. Solve the project first.")
+    return [first, *(case for case in cases if case is not first)]
