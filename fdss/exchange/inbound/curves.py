@@ -127,5 +127,6 @@ def _with_curves(
 
 
 def _mature_age(ages: np.ndarray, volumes: np.ndarray) -> float:
+    """The first listed age at which the mean annual growth is near its best."""
     growth = np.divide(volumes, ages, out=np.zeros(len(ages)), where=ages > 0)
     return float(ages[np.argmax(growth >= _NEAR_BEST_GROWTH * growth.max())])

@@ -41,6 +41,7 @@ def settle_ages(interview: Interview, source: Source, column: str, cells: Cells,
     lacking = np.isnan(cells["age"]) & staying
     if not lacking.any():
         return staying
+    interview.incomplete.update(np.flatnonzero(lacking).tolist())
     fate = interview.text("without_age", "keep")
     if column:
 
@@ -68,6 +69,7 @@ def settle_curves(
         interview.warn("yields", "There are no yield curves yet. Import or enter them before you solve.")
         cells["curve"] = written
         return project, staying
+    interview.incomplete.update(np.flatnonzero(lacking).tolist())
     fate = interview.text("without_curve", "keep")
 
     def message(at: int) -> str:

@@ -28,8 +28,6 @@ from fdss.project.problems import FIRST_DATA_ROW, InputError, Problem
 from fdss.project.project import Project
 from fdss.project.schema import TABLES
 
-PROJECT_TABLES = {"mills": "existing_mills"}  # Where the name differs from what is imported.
-
 
 @dataclass
 class Outcome:
@@ -42,6 +40,7 @@ class Outcome:
     draft: Project | None = None  # With the usable rows, even if others have errors.
     answers: dict[str, Answer] = field(default_factory=dict)
     yield_source: Source | None = None
+    incomplete: list[int] = field(default_factory=list)  # Positions in `source` of stands without an age or a curve.
     problems_by_step: list[tuple[Step, Problem]] = field(default_factory=list)
 
     @property
@@ -80,7 +79,7 @@ def import_file(
     except InputError as error:
         interview.report(error.problems)
     outcome.answers, outcome.problems_by_step = interview.answers, interview.problems
-    outcome.yield_source = interview.yield_source
+    outcome.yield_source, outcome.incomplete = interview.yield_source, sorted(interview.incomplete)
     return outcome
 
 

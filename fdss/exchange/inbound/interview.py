@@ -20,7 +20,7 @@ from fdss.project.problems import InputError, Problem
 Value = str | tuple[str, ...]
 Step = Literal["file", "columns", "yields", "wood", "gaps", "map", "planning"]
 # guessed: something in the file says so. assumed: nothing does, and it matters. default: a harmless starting point.
-Origin = Literal["given", "saved", "guessed", "assumed", "default"]
+Origin = Literal["given", "saved", "guessed", "assumed", "default", "refused"]
 ASSUMED = "nothing in the file says"
 
 
@@ -40,6 +40,7 @@ class Interview:
         self.answers: dict[str, Answer] = {}
         self.problems: list[tuple[Step, Problem]] = []
         self.yield_source: Source | None = None  # The yield table that the questions are about, to show beside them.
+        self.incomplete: set[int] = set()  # Positions of the stands that lack an age or a curve.
         self._given = {name: _as_value(name, value) for name, value in given.items()}
         self._saved: dict[str, Value] = {}
 
@@ -117,6 +118,7 @@ class Interview:
         origin: Origin = "assumed" if reason == ASSUMED else "guessed" if reason else "default"
         if name in self._given:
             value, origin, reason = _among(self._given[name], listed), "given", ""
+            origin = "refused" if value is None else origin
         elif name in self._saved and (saved := _among(self._saved[name], listed)) is not None:
             value, origin, reason = saved, "saved", ""
         elif name in self._saved:

@@ -47,7 +47,7 @@ _QUESTIONS = (
     Question("header_row", "Header row", "number", "Row that holds the column names", saved=False),
     Question("decimal", "Decimal mark", "choice", "How numbers that are stored as text are written",
              _DECIMAL_MARKS, saved=False),
-    Question("encoding", "Text encoding", "text", "Of a CSV file that is not Unicode, such as cp1251 or shift_jis"),
+    Question("encoding", "Text encoding", "text", "Of a CSV file, such as cp1251 or shift_jis. Blank: found from the file"),
     Question("action", "Clear-cut action", "choice", "The Woodstock action that is the clear-cut"),
 
     Question("stands.stand", "Stand name", "columns", "Name or number of the stand. None: numbered in order"),
@@ -102,7 +102,7 @@ _QUESTIONS = (
     Question("stands.site_class", "Site class", "column", "Site class, for the built-in growth model"),
     Question("stands.cover", "Cover", "column", "Softwood, hardwood or mixed, for the built-in growth model"),
     Question("min_age", "Youngest cutting age", "number",
-             "In years, for new curves. Blank: when each curve reaches 95% of its best mean annual growth"),
+             "In years, for new curves. Blank: near each curve's best growth"),
     Question("max_age", "Oldest cutting age", "number", "In years, for new curves. Blank: no limit"),
 
     Question("without_age", "Stands without an age", "choice", "What happens to stands without a usable age",
@@ -150,7 +150,7 @@ _QUESTIONS = (
              {"non_declining": "Never declining", "even": "Even", "none": "No rule"}, saved=False),
     Question("flow_tolerance", "Flow tolerance", "number", "Allowed change: 0.05 for 5%", saved=False),
     Question("ending_stock", "Stock left at the end", "number",
-             "Least growing stock at the end, as a share of today's. Blank or 0: no such rule", saved=False),
+             "Least growing stock at the end, as a share of today's. Blank: no such rule", saved=False),
     Question("examples", "Add example mills and prices", "choice",
              "Start from example mills, costs and prices, sized to this forest", _YES_NO, saved=False),
 )

@@ -150,7 +150,7 @@ def _table_in(grid: Grid, header: int) -> Source:
         columns,
         np.array(extract.file_rows),
         notes=tuple(extract.warnings),
-        letters={} if grid.separator else {name: _letter(at) for name, at in positions.items()},
+        letters={} if grid.separator else {name: column_letter(at) for name, at in positions.items()},
         units={name: clean_text(skipped[at]) for name, at in positions.items() if at < len(skipped)},
         separator=grid.separator,
     )
@@ -170,5 +170,5 @@ def _from_wkt(texts: np.ndarray) -> np.ndarray:
         return shapely.force_2d(shapely.from_wkt(np.array(flat, dtype=object), on_invalid="fix"))
 
 
-def _letter(index: int) -> str:
-    return (_letter(index // 26 - 1) if index >= 26 else "") + chr(ord("A") + index % 26)
+def column_letter(index: int) -> str:
+    return (column_letter(index // 26 - 1) if index >= 26 else "") + chr(ord("A") + index % 26)

@@ -1,6 +1,6 @@
 """What an import brings in, in a few sentences."""
 
-from fdss.exchange.inbound.importing import PROJECT_TABLES, Outcome
+from fdss.exchange.inbound.importing import Outcome
 from fdss.results.formatting import counted, number, unit
 
 _NOUNS = {"yields": "yield curve", "regions": "region", "sites": "site", "mills": "mill"}
@@ -25,7 +25,7 @@ def summary_lines(outcome: Outcome) -> list[str]:
             f"They use {' and '.join(in_use)}.",
         ]
     else:
-        table = "curves" if outcome.table == "yields" else PROJECT_TABLES.get(outcome.table, outcome.table)
+        table = {"yields": "curves", "mills": "existing_mills"}.get(outcome.table, outcome.table)
         lines = [
             f"{counted(len(outcome.source), 'row')} of {_NOUNS[outcome.table]}s",
             f"The project then has {counted(project.row_count(table), _NOUNS[outcome.table])}.",

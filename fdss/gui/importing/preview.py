@@ -1,0 +1,144 @@
+"""What stands beside the questions: the file, the curves, the map or the result."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from PySide6.QtWidgets import QStackedWidget, QWidget
+
+from fdss.exchange.inbound.importing import Outcome
+from fdss.exchange.inbound.reading import column_letter
+from fdss.exchange.inbound.source import Source
+from fdss.gui.charts.chart import Chart
+from fdss.gui.charts.figure import Field, Figure, Sheet
+from fdss.gui.charts.forest import histogram, yield_curves
+from fdss.gui.charts.pages import Content
+from fdss.gui.charts.sheet_view import SheetView
+from fdss.gui.map.canvas import MapCanvas
+from fdss.gui.map.ground import Ground
+from fdss.gui.map.network import network
+from fdss.gui.map.shading import ALL_PERIODS, shadings
+from fdss.gui.widgets import Elided, column
+from fdss.project.cells import as_text
+from fdss.project.project import Project
+from fdss.project.schema import TABLES
+
+_ROWS, _COLUMNS, _LETTERS = 500, 60, 40
+
+
+class Preview(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.caption, self.table, self.chart, self.map = Elided(tone="muted"), SheetView(), Chart(), MapCanvas()
+        self.table.setAccessibleName("Preview")
+        self.stack = QStackedWidget()
+        for view in (self.table, self.chart, self.map):
+            self.stack.addWidget(view)
+        self.setLayout(column(self.caption, self.stack, spacing=4))
+
+    def show_step(self, step: str, outcome: Outcome) -> None:
+        project = outcome.draft
+        if step == "file":
+            self._show_file(outcome)
+        elif step == "yields" and outcome.yield_source is not None:
+            self._show_table(
+                "The yield table, and what each column is used as", _used(outcome.yield_source, outcome, True)
+            )
+        elif step == "gaps" and outcome.source is not None:
+            rows = np.array(outcome.incomplete, dtype=int)
+            self._show_table(
+                f"The stands that lack an age or a curve: {len(rows):,}", _used(outcome.source, outcome, False, rows)
+            )
+        elif project and step == "wood":
+            in_use = list(set(project.cells("stands", "curve")))
+            self._show_chart("Do the ages and volumes look right?", yield_curves(project, in_use, _plainest))
+        elif project and step == "planning" and project.row_count("stands"):
+            self._show_chart("The forest today", histogram(project, _plainest))
+        elif project and (step == "map" or (step != "columns" and outcome.table in ("regions", "sites", "mills"))):
+            self._show_map(project)
+        elif project and step == "review":
+            self._show_table(f"The table {TABLES[outcome.table].title}, as it will be", _result(project, outcome.table))
+        elif outcome.source is not None:
+            self._show_table("The file's columns, and what each is used as", _used(outcome.source, outcome, False))
+
+    def _show_file(self, outcome: Outcome) -> None:
+        grid = outcome.file.grids.get(outcome.sheet) if outcome.file else None
+        if grid:
+            header = outcome.answers["header_row"].value if "header_row" in outcome.answers else ""
+            rows = grid.rows[:_ROWS]
+            fields = [
+                Field("Row", [f"{at}  header" if str(at) == header else str(at) for at in range(1, len(rows) + 1)])
+            ]
+            for at in range(min(max(map(len, rows), default=0), _COLUMNS)):
+                fields.append(
+                    Field(column_letter(at), _texts([cells[at] if at < len(cells) else "" for cells in rows]))
+                )
+            self._show_table("The top of the file, as it is", fields)
+        elif outcome.source is not None:
+            self._show_table("The first rows of the file", _fields(outcome.source, {}))
+        else:
+            self._show_table("", [])
+
+    def _show_table(self, caption: str, sheet: Sheet) -> None:
+        self.caption.setText(caption)
+        self.table.show_sheet(sheet)
+        self.stack.setCurrentWidget(self.table)
+
+    def _show_chart(self, caption: str, content: Content) -> None:
+        if isinstance(content.picture, Figure):
+            self.caption.setText(caption)
+            self.chart.show_figure(content.picture)
+            self.stack.setCurrentWidget(self.chart)
+
+    def _show_map(self, project: Project) -> None:
+        ground = Ground.of(project, self.map.ground)
+        offered = shadings(project, None, stand_shapes=any(project.cells("stands", "geometry")))
+        shade = offered.get("Stands: region", offered["Regions"])
+        self.caption.setText("Does the scale bar look right?")
+        self.stack.setCurrentWidget(self.map)
+        self.map.show_map(ground, shade(ALL_PERIODS), network(ground, None, "", ALL_PERIODS), "", False)
+
+
+def _plainest(name: str, choices: list[str]) -> str:
+    return "Age" if name == "Attribute" and "Age" in choices else choices[0]
+
+
+def _texts(cells: Sequence[Any]) -> list[str]:
+    rounded = (float(f"{cell:.12g}") if isinstance(cell, float) else cell for cell in cells)
+    return [" ".join(as_text(cell)[:_LETTERS].split()) for cell in rounded]
+
+
+def _used(source: Source, outcome: Outcome, of_yields: bool, rows: np.ndarray | None = None) -> Sheet:
+    uses: dict[str, str] = {}
+    for name, answer in outcome.answers.items():
+        if answer.question.picks_columns and name.startswith("yields.") == of_yields:
+            for chosen in [answer.value] if isinstance(answer.value, str) else answer.value:
+                uses.setdefault(chosen, answer.question.label.partition(" in the ")[0])
+    return _fields(source, uses, rows)
+
+
+def _fields(source: Source, uses: dict[str, str], rows: np.ndarray | None = None) -> Sheet:
+    """The columns that are used come first, with their use under their name."""
+    shown = np.arange(min(len(source), _ROWS)) if rows is None else rows
+    names = sorted(source.columns, key=lambda name: name not in uses)[: _COLUMNS if rows is None else 12]
+    return [
+        Field("Row", source.rows[shown].astype(str)),
+        *(
+            Field(
+                name + f"\n→ {uses.get(name)}" * (name in uses),
+                _texts([source.columns[name][at] for at in shown.tolist()]),
+            )
+            for name in names
+        ),
+    ]
+
+
+def _result(project: Project, table: str) -> Sheet:
+    fields = []
+    for name in project.column_names(table)[:_COLUMNS]:
+        cells, declared = project.cells(table, name), TABLES[table].column(name)
+        if name != "geometry" and (declared.required or any(map(as_text, cells[:_ROWS]))):
+            unit = project.unit(declared.unit)
+            text = (lambda cell: as_text(round(cell, 3)) + "  ") if cells.dtype == float else None
+            fields.append(Field(f"{name} ({unit})" if unit else name, cells, text))
+    return fields
