@@ -28,6 +28,7 @@ TERM_COLOURS = {
     "penalty": NEUTRAL,
 }
 GREENS = ("#f4f7d9", "#c2e0a0", "#7dbd84", "#3a9370", "#14604f")  # From little to much.
+AGES = ("#f0e08a", "#9ccb7a", "#3a9370", "#2a6a8a", "#4b4a94")  # From young to old.
 _SPECTRUM = ("#6f4c9b", "#4e79c5", "#549eb3", "#69b190", "#a6be54", "#ddaa3c", "#e67932", "#b8221e")
 
 

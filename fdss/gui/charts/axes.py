@@ -1,0 +1,68 @@
+"""An axis with round ticks, numbers as people read them, and names that fit."""
+
+import html
+import math
+from typing import Any
+
+import pyqtgraph as pg
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QFont, QFontMetrics
+
+from fdss.gui.charts.figure import Axis
+from fdss.gui.theme import tones
+from fdss.results.formatting import tick_labels
+
+_WIDEST_NAME = 170
+
+
+def round_step(least: float) -> float:
+    """The smallest of 1, 2, 5, 10, 20, ... (or of their tenths) that is not below `least`."""
+    power = 10.0 ** math.floor(math.log10(least))
+    return next(power * digit for digit in (1, 2, 5, 10) if power * digit >= least * (1 - 1e-9))
+
+
+class PlainAxis(pg.AxisItem):
+    def __init__(self, side: str) -> None:
+        self._axis, self._metrics = Axis(), QFontMetrics(QFont())
+        super().__init__(side)
+        self.enableAutoSIPrefix(False)
+        self.setZValue(-1000)
+
+    def describe(self, axis: Axis, font: QFont, span: tuple[float, float], grid: bool) -> None:
+        self._axis, self._metrics = axis, QFontMetrics(font)
+        self.setPen(tones().border)
+        self.setTickPen(tones().grid)
+        self.setTextPen(tones().muted)
+        self.setGrid(255 if grid else False)
+        self.setStyle(tickFont=font, tickLength=0, tickTextOffset=5, tickAlpha=255, hideOverlappingLabels=False)
+        self.label.setFont(font)
+        self.setLabel(html.escape(axis.label), color=tones().muted)
+        for_label = self._metrics.height() + 4 if axis.label else 0
+        if self.orientation == "bottom":
+            self.setHeight(self._metrics.height() + 7 + for_label)
+        else:
+            texts = axis.names or tick_labels(self._ticks(*span, 8))
+            widest = max(map(self._metrics.horizontalAdvance, texts), default=0)
+            self.setWidth(min(widest, _WIDEST_NAME) + 12 + for_label)
+
+    def tickValues(self, low: float, high: float, pixels: float) -> list[tuple[float, list[float]]]:
+        low, high = sorted((low, high))
+        upright, line = self.orientation == "left", self._metrics.height()
+        if self._axis.names:
+            every = math.ceil(len(self._axis.names) * (line if upright else 2.5 * line) / max(pixels, 1))
+            return [(every, list(range(0, len(self._axis.names), every)))]
+        spacing = 1.7 * line if upright or self._axis.whole else 4.5 * line
+        return [(1, self._ticks(low, high, min(max(pixels / spacing, 2), 30 if self._axis.whole else 8)))]
+
+    def tickStrings(self, values: list[float], scale: Any, spacing: float) -> list[str]:
+        names = self._axis.names
+        if not names:
+            return tick_labels(values)
+        room = _WIDEST_NAME if self.orientation == "left" else self.size().width() / len(names) * spacing - 4
+        return [self._metrics.elidedText(names[int(place)], Qt.TextElideMode.ElideRight, int(room)) for place in values]
+
+    def _ticks(self, low: float, high: float, most: float) -> list[float]:
+        if not high > low:
+            return []
+        step = max(round_step((high - low) / most), float(self._axis.whole))
+        return [step * count for count in range(math.ceil(low / step), math.floor(high / step) + 1)]

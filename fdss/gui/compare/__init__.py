@@ -1,0 +1,1 @@
+"""Many plans at once: scenarios, simulated forests, price studies and uncertain prices."""

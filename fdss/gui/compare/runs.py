@@ -1,0 +1,98 @@
+"""Solving every scenario, or several simulated forests."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import replace
+from functools import partial
+
+from fdss.gui.charts.controls import choice_box, offer
+from fdss.gui.charts.pages import Content, Pick
+from fdss.gui.compare.cases import Cases
+from fdss.gui.compare.jobs import forests_job, scenarios_job
+from fdss.gui.compare.study import Study, number_box
+from fdss.gui.document import Document
+from fdss.gui.widgets import STRETCH, row
+from fdss.project.scenarios import scenario_names
+from fdss.results.plan import Plan
+from fdss.results.words import listed
+from fdss.solve.worker import Job
+
+SCENARIOS, FORESTS = "Scenarios", "Simulated forests"
+
+
+class Runs(Study):
+    """Scenarios' plans go to the document, and are saved with it. Those of simulated forests stay here."""
+
+    title = "Solving for the comparison"
+
+    def __init__(self, document: Document) -> None:
+        super().__init__(document, "Run all")
+        self.over = choice_box("What to compare")
+        self.over.currentTextChanged.connect(self.changed)
+        self.count = number_box("How many other forests to draw", 5, 1, 50, " new draws")
+        self.run_button.setToolTip("Solve each one under both approaches, on all cores")
+        self.setLayout(row(self.over, self.count, self.run_button, STRETCH))
+        self._running_forests = False
+        self._taken: set[tuple[str, str]] = set()
+
+    def job(self) -> Job:
+        document, project = self.document, self.document.project
+        approach = "both" if project.row_count("mill_types") else "forest"
+        options = replace(document.options, approach=approach, keep_proving=False)
+        self._running_forests, self._taken = self.over.currentText() == FORESTS, set()
+        if not self._running_forests:
+            return partial(scenarios_job, project, options)
+        seeds = [_FIRST_SEED + draw for draw in range(self.count.value())]
+        return partial(forests_job, project, seeds, replace(options, scenario=document.scenario))
+
+    def question(self) -> Hashable:
+        project = self.document.project
+        return project.fingerprint, project.digest(["scenarios", "simulation"])
+
+    def start(self) -> None:
+        forests = (self.result, self.asked)
+        super().start()
+        if not self._running_forests:
+            self.result, self.asked = forests
+
+    def take(self, result: list[Plan]) -> None:
+        if self._running_forests:
+            super().take(result)
+        else:
+            self.document.store(plan for plan in result if (plan.scenario, plan.approach) not in self._taken)
+            self._taken |= {(plan.scenario, plan.approach) for plan in result}
+
+    def content(self, build: Callable[[Cases, Pick], Content], pick: Pick) -> Content:
+        document, project = self.document, self.document.project
+        forests = offer(self.over, [SCENARIOS] + [FORESTS] * bool(project.row_count("simulation"))) == FORESTS
+        self.count.setVisible(forests)
+        self.over.setVisible(self.over.count() > 1)
+        cases = (
+            Cases(project, "forest", self.result or [])
+            if forests
+            else Cases(project, "scenario", document.stored_plans)
+        )
+        if not cases.approaches:
+            self.invitation = cases.failures() or (_FORESTS_INVITATION if forests else _SCENARIOS_INVITATION)
+            return self.waiting()
+        content = build(cases, pick)
+        if forests:
+            return self.marked(content, complete=not self.running)
+        old = list(dict.fromkeys(plan.scenario for plan in cases.plans if not document.is_current(plan)))
+        unsolved = [name for name in scenario_names(project) if name not in cases.by_name]
+        remarks = (
+            self.failure,
+            f"Out of date: {listed(old)}." * bool(old),
+            f"{'Still to come' if self.running else 'Not solved yet'}: {listed(unsolved)}." * bool(unsolved),
+            "To compare prices or rules, make a what-if and keep it as a scenario."
+            * (len(scenario_names(project)) == 1),
+            content.text,
+        )
+        return replace(content, text=" ".join(filter(None, remarks)), out_of_date=bool(old))
+
+
+_FIRST_SEED = 101
+_SCENARIOS_INVITATION = "Press Run all to solve every scenario under both approaches, and see them side by side."
+_FORESTS_INVITATION = (
+    "Press Run all to draw this simulated forest anew several times and solve each draw. "
+    "That shows how much of the answer is down to the luck of one draw."
+)

@@ -1,0 +1,103 @@
+"""A comparison that the user starts: its controls, its job, its latest result and whether that still holds."""
+
+from collections.abc import Hashable
+from dataclasses import replace
+from typing import Any
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QSpinBox, QWidget
+
+from fdss.gui.charts.pages import Content
+from fdss.gui.document import Document
+from fdss.gui.widgets import button
+from fdss.solve.options import SolveOptions
+from fdss.solve.worker import Job
+from fdss.studies.progress import StudyProgress
+
+NEEDS_MILLS = "This needs mills and prices. Fill in the tables under Mills and Markets first."
+
+
+class Study(QWidget):
+    """The widget is the row of controls."""
+
+    changed = Signal()
+    title = ""  # Of the job, as the progress bar shows it.
+    invitation = ""
+
+    def __init__(self, document: Document, verb: str) -> None:
+        super().__init__()
+        self.document, self._verb = document, verb
+        self.result: Any = None
+        self.failure = ""
+        self.asked: Hashable = None
+        self.run_button = button(verb, self._start_or_stop)
+        document.opened.connect(self._forget)
+        document.jobs.busy_changed.connect(self._follow_jobs)
+
+    def job(self) -> Job:
+        raise NotImplementedError
+
+    def question(self) -> Hashable:
+        """What the result depends on. Once this changes, the result is out of date."""
+        return self.document.effective.fingerprint
+
+    def take(self, result: Any) -> None:
+        """A result, or as much of one as there is so far."""
+        self.result = result
+        self.changed.emit()
+
+    @property
+    def running(self) -> bool:
+        return self.document.jobs.is_running(self.title)
+
+    def start(self) -> None:
+        self.document.committing.emit()
+        job = self.job()
+        self.result, self.failure, self.asked = None, "", self.question()
+        self.document.jobs.run(self.title, job, self.take, self._progress, self._fail)
+
+    def waiting(self) -> Content:
+        """What to show while there is no result."""
+        return Content(text=self.failure or (f"{self.title}…" if self.running else self.invitation))
+
+    def marked(self, content: Content, complete: bool = True) -> Content:
+        unfinished = "" if complete else "Still working…" if self.running else "Stopped before the end."
+        text = "\n".join(filter(None, (self.failure or unfinished, content.text)))
+        return replace(content, text=text, out_of_date=self.asked != self.question())
+
+    def price_options(self) -> SolveOptions:
+        """For studies round the scenario and what-if on the screen, starting from its mills where they are known."""
+        document, plan = self.document, self.document.plan
+        approach = "separate" if plan and plan.approach == "separate" else "integrated"
+        start = plan.mills if plan and plan.npv is not None and not document.out_of_date else None
+        asked = {"approach": approach, "scenario": document.scenario, "changes": document.changes, "start": start}
+        return replace(document.options, keep_proving=False, **asked)  # type: ignore[arg-type]
+
+    def _start_or_stop(self) -> None:
+        if self.running:
+            self.document.jobs.stop()
+        else:
+            self.start()
+
+    def _progress(self, progress: object) -> None:
+        if isinstance(progress, StudyProgress):
+            self.take(progress.partial)
+
+    def _fail(self, message: str) -> None:
+        self.failure = message
+        self.changed.emit()
+
+    def _forget(self) -> None:
+        self.result, self.failure = None, ""
+
+    def _follow_jobs(self) -> None:
+        if (text := "Stop" if self.running else self._verb) != self.run_button.text():
+            self.run_button.setText(text)
+            self.changed.emit()
+
+
+def number_box(name: str, value: int, least: int, most: int, suffix: str, prefix: str = "") -> QSpinBox:
+    box = QSpinBox(minimum=least, maximum=most, value=value, suffix=suffix, prefix=prefix)
+    box.setAccessibleName(name)
+    box.setToolTip(name)
+    return box

@@ -1,0 +1,173 @@
+"""Uncertain prices: a probability per scenario, one layout for all of them, and the regret table."""
+
+import math
+from collections.abc import Hashable, Mapping
+from functools import partial
+
+import numpy as np
+import pandas as pd
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QDoubleSpinBox, QFrame, QScrollArea
+
+from fdss.gui.charts.controls import choice_box
+from fdss.gui.charts.figure import Field
+from fdss.gui.charts.pages import Content, Pick
+from fdss.gui.compare.jobs import hedge_job
+from fdss.gui.compare.study import NEEDS_MILLS, Study
+from fdss.gui.document import Document
+from fdss.gui.map.gallery import Exhibit, Gallery
+from fdss.gui.widgets import STRETCH, Elided, Text, button, column, holding, row
+from fdss.project.project import Project
+from fdss.project.scenarios import scenario_names
+from fdss.results import formatting
+from fdss.results.hedge import HEDGED, Hedge
+from fdss.results.words import layout_text
+from fdss.solve.worker import Job
+
+_OBJECTIVES = {"Best expected NPV": "expected", "Best worst case": "worst"}
+REGRETS, NPVS, MAPS = "Regret table", "NPV table", "Maps of the layouts"
+
+
+def probabilities(project: Project) -> dict[str, float]:
+    """Of every scenario; equal while the table is empty."""
+    names = scenario_names(project)
+    given = dict(
+        zip(project.keys("probabilities"), np.nan_to_num(project.values("probabilities", "probability")), strict=True)
+    )
+    return {name: float(given.get(name, 0.0)) if given else 1 / len(names) for name in names}
+
+
+def with_probabilities(project: Project, chances: Mapping[str, float]) -> Project:
+    """The user's own columns are kept."""
+    table = project["probabilities"].drop_duplicates("scenario").set_index("scenario").reindex(list(chances))
+    return project.with_tables({"probabilities": table.assign(probability=list(chances.values())).reset_index()})
+
+
+class Uncertainty(Study):
+    title = "Finding one layout for all scenarios"
+    invitation = (
+        "Mills are built before prices are known. Say how likely each scenario is, and press Find layout: "
+        "one set of mills for all of them, with harvest and flows adapting to each."
+    )
+
+    def __init__(self, document: Document) -> None:
+        super().__init__(document, "Find layout")
+        self.objective = choice_box("What to make as high as possible")
+        self.objective.addItems(list(_OBJECTIVES))
+        self.boxes: dict[str, QDoubleSpinBox] = {}
+        self.total = Text()
+        self.equal = button("Make equal", self._make_equal, "Give every scenario the same probability")
+        self._strip = QScrollArea(widgetResizable=True)
+        self._strip.setFrameShape(QFrame.Shape.NoFrame)
+        self._strip.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self._strip.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.setLayout(
+            column(self._strip, row(self.objective, self.run_button, STRETCH, self.total, self.equal), spacing=3)
+        )
+        document.committing.connect(self._hand_in)
+
+    def job(self) -> Job:
+        if not self.document.project.row_count("probabilities"):
+            self._make_equal()
+        objective = _OBJECTIVES[self.objective.currentText()]
+        return partial(hedge_job, self.document.project, objective, self.document.options.time_limit)
+
+    def question(self) -> Hashable:
+        project = self.document.project
+        return project.fingerprint, project.digest(["scenarios", "probabilities"])
+
+    def content(self, pick: Pick) -> Content:
+        project = self.document.project
+        chances = probabilities(project)
+        self._show_probabilities(chances)
+        self.setEnabled(len(chances) > 1 and bool(project.row_count("mill_types")))
+        if not self.isEnabled():
+            lacking = "This needs at least one scenario besides the base. Make a what-if and keep it as a scenario."
+            return Content(text=NEEDS_MILLS if len(chances) > 1 else lacking)
+        return self.marked(hedge_content(self.result, project, pick)) if self.result else self.waiting()
+
+    def _show_probabilities(self, chances: dict[str, float]) -> None:
+        if list(chances) != list(self.boxes):
+            self.boxes = {name: self._probability_box(name) for name in chances}
+            strip = holding(
+                row(*(column(Elided(name), box, spacing=1) for name, box in self.boxes.items()), STRETCH, spacing=4)
+            )
+            self._strip.setWidget(strip)
+            crowded = strip.minimumSizeHint().width() > self.width()
+            self._strip.setFixedHeight(
+                strip.sizeHint().height() + crowded * self._strip.horizontalScrollBar().sizeHint().height()
+            )
+        for name, box in self.boxes.items():
+            if abs(box.value() - chances[name] * 100) > 0.05 + 1e-9:
+                box.blockSignals(True)
+                box.setValue(chances[name] * 100)
+                box.blockSignals(False)
+        total = sum(chances.values())
+        whole = math.isclose(total, 1, abs_tol=0.01)
+        self.total.setText(f"Probabilities add up to {formatting.percent(total, 0)}" + ", not 100%" * (not whole))
+        self.total.set_tone("muted" if whole else "bad")
+
+    def _probability_box(self, name: str) -> QDoubleSpinBox:
+        box = QDoubleSpinBox(decimals=1, maximum=100, singleStep=5, suffix="%")
+        box.setKeyboardTracking(False)
+        box.setAccessibleName(f"Probability of {name}")
+        box.valueChanged.connect(partial(self._set, name))
+        return box
+
+    def _set(self, name: str, percentage: float) -> None:
+        chances = probabilities(self.document.project) | {name: round(percentage / 100, 6)}
+        self.document.edit(f"Change the probability of {name}", with_probabilities(self.document.project, chances))
+
+    def _make_equal(self) -> None:
+        names = scenario_names(self.document.project)
+        equal = with_probabilities(self.document.project, dict.fromkeys(names, 1 / len(names)))
+        self.document.edit("Make the scenarios equally likely", equal)
+
+    def _hand_in(self) -> None:
+        for box in self.boxes.values():
+            box.interpretText()
+
+
+def hedge_content(hedge: Hedge, project: Project, pick: Pick) -> Content:
+    if hedge.value is None:
+        proven = hedge.status == "infeasible"
+        return Content(
+            text="No one layout can keep the rules in every scenario." if proven else "No layout was found in time."
+        )
+    currency = project.setting("currency")
+    order, scenarios = sorted(hedge.layouts, key=lambda name: name != HEDGED), list(pd.unique(hedge.regret["scenario"]))
+    names = ["One for all" if name == HEDGED else f"Best for {name}" for name in order]
+    npvs, regrets = (
+        hedge.regret.pivot(index="layout", columns="scenario", values=each).reindex(order)[scenarios]
+        for each in ("npv", "regret")
+    )
+    weights = np.array([hedge.probabilities.get(name, 0.0) for name in scenarios])
+    likely, aim = weights > 0, "Expected" if hedge.objective == "expected" else "Worst-case"
+    proof = "proven best" if hedge.status == "optimal" else "the best found"
+    text = f"{aim} NPV {formatting.money(hedge.value, currency)}, {proof}, with: {layout_text(hedge.mills)}."
+    shown = pick("Show", [REGRETS, NPVS, MAPS])
+    table = regrets if shown == REGRETS else npvs
+    cells = table.to_numpy(float)[:, likely]
+    expected, worst = (
+        cells @ weights[likely] / weights.sum(),
+        cells.max(axis=1) if shown == REGRETS else cells.min(axis=1),
+    )
+    if shown == MAPS:
+        values = expected if hedge.objective == "expected" else worst
+        exhibits = [
+            Exhibit(name, formatting.money(value, currency), project, hedge.layouts[key])
+            for key, name, value in zip(order, names, values, strict=True)
+        ]
+        return Content(Gallery(f"Each layout with its {aim.lower()} NPV", exhibits), text=text)
+
+    def amount(value: float) -> str:
+        return formatting.compact(value) if math.isfinite(value) else "no plan"
+
+    sheet = [Field("Layout", names), Field("Expected", expected, amount), Field("Worst", worst, amount)]
+    sheet += [Field(name, table[name], amount) for name in scenarios]
+    title = (
+        f"NPV lost against each scenario's best ({currency})"
+        if shown == REGRETS
+        else f"NPV in each scenario ({currency})"
+    )
+    return Content(sheet=sheet, title=title, text=text)

@@ -1,0 +1,32 @@
+"""The Compare tab."""
+
+from collections.abc import Sequence
+from functools import partial
+
+from PySide6.QtWidgets import QWidget
+
+from fdss.gui.charts.pages import Page, PagedView
+from fdss.gui.compare import cases
+from fdss.gui.compare.prices import PriceSweep, PriceTornado
+from fdss.gui.compare.runs import Runs
+from fdss.gui.compare.uncertainty import Uncertainty
+from fdss.gui.document import Document
+
+
+class CompareView(PagedView):
+    def __init__(self, document: Document, parent: QWidget | None = None) -> None:
+        super().__init__(document, parent)
+        self.runs, self.uncertainty = Runs(document), Uncertainty(document)
+        self.sweep, self.tornado = PriceSweep(document), PriceTornado(document)
+        for study in (self.runs, self.sweep, self.tornado, self.uncertainty):
+            study.changed.connect(self.fall_behind)
+            self.add_controls(study)
+
+    def pages(self) -> Sequence[Page]:
+        of_runs = {"NPV": cases.npv, "Harvest": cases.harvest, "Mills": cases.mills, "Maps": cases.maps}
+        return [
+            *(Page(title, partial(self.runs.content, build), self.runs) for title, build in of_runs.items()),
+            Page("Price sweep", self.sweep.content, self.sweep),
+            Page("Tornado", self.tornado.content, self.tornado),
+            Page("Uncertain prices", self.uncertainty.content, self.uncertainty),
+        ]

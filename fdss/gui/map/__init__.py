@@ -1,0 +1,1 @@
+"""The map: regions, stands, sites, mills and flows."""

@@ -1,0 +1,151 @@
+"""Paints the parts of a map, in pixels. The map tab and the side-by-side maps both use these."""
+
+from collections.abc import Collection, Sequence
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen
+
+from fdss.gui.charts.axes import round_step
+from fdss.gui.charts.legend import Entry, paint_entry
+from fdss.gui.charts.picture import write
+from fdss.gui.map.frame import Frame
+from fdss.gui.map.ground import Ground, Rings
+from fdss.gui.map.network import FlowMark, MillMark, Section
+from fdss.gui.map.shading import Shading
+from fdss.gui.theme import scaled, tones
+from fdss.results import formatting
+
+SELECTION = "#ff5a1f"
+LEGEND_WIDTH = 160
+_CENTRED = Qt.AlignmentFlag.AlignCenter
+
+
+def path_of(pixels: np.ndarray, continues: np.ndarray) -> QPainterPath:
+    return pg.arrayToQPath(pixels[:, 0], pixels[:, 1], connect=continues, finiteCheck=False)
+
+
+def outline(frame: Frame, rings: Rings) -> QPainterPath:
+    """Leaves out corners that fall on the same pixel as the one before."""
+    pixels, continues = frame.pixels(rings[0]), rings[1]
+    kept = np.ones(len(pixels), dtype=bool)
+    kept[1:] = (np.diff(np.round(pixels), axis=0) != 0).any(axis=1) | ~continues[1:] | ~continues[:-1]
+    return path_of(pixels[kept], continues[kept])
+
+
+def paint_regions(painter: QPainter, frame: Frame, ground: Ground, shading: Shading) -> None:
+    """Filled where the shading is by region; else as lines over the stands."""
+    filled = shading.table == "regions"
+    painter.setPen(QPen(QColor(tones().surface if filled else tones().muted), 1))
+    for row, rings in enumerate(ground.rings):
+        if filled or ground.outlined[row]:
+            painter.setBrush(QColor(shading.classes[shading.codes[row]].colour) if filled else Qt.BrushStyle.NoBrush)
+            painter.drawPath(outline(frame, rings))
+
+
+def paint_selected(painter: QPainter, path: QPainterPath) -> None:
+    painter.setPen(QPen(QColor(SELECTION), 2, j=Qt.PenJoinStyle.RoundJoin))
+    painter.setBrush(Qt.BrushStyle.NoBrush)
+    painter.drawPath(path)
+
+
+def flow_path(frame: Frame, flow: FlowMark) -> QPainterPath:
+    start, end = frame.point(flow.start), frame.point(flow.end)
+    along, path = end - start, QPainterPath(start)
+    path.quadTo((start + end) / 2 + QPointF(-along.y(), along.x()) * flow.bend, end)
+    return path
+
+
+def paint_flows(painter: QPainter, frame: Frame, flows: Sequence[FlowMark], strength: float) -> None:
+    painter.setBrush(Qt.BrushStyle.NoBrush)
+    for flow in flows:
+        colour = QColor(flow.colour)
+        colour.setAlphaF(strength)
+        painter.setPen(QPen(colour, flow.width, c=Qt.PenCapStyle.RoundCap))
+        painter.drawPath(flow_path(frame, flow))
+
+
+def paint_sites(painter: QPainter, frame: Frame, ground: Ground, selected: Collection[str], size: float = 1) -> None:
+    for name, xy in zip(ground.sites, ground.site_points, strict=True):
+        if np.isfinite(xy).all():
+            half = (6 if name in selected else 4) * size
+            painter.setPen(QPen(QColor(tones().surface), 1.5 * size))
+            painter.setBrush(QColor(SELECTION if name in selected else tones().text))
+            painter.drawRect(QRectF(-half, -half, 2 * half, 2 * half).translated(frame.point(xy)))
+
+
+def mill_centre(frame: Frame, ground: Ground, mark: MillMark, size: float = 1) -> QPointF:
+    return frame.point(ground.site_points[mark.site]) + QPointF(*mark.offset) * size
+
+
+def paint_mills(painter: QPainter, frame: Frame, ground: Ground, mills: Sequence[MillMark], size: float = 1) -> None:
+    for mark in mills:
+        centre, radius, colour = mill_centre(frame, ground, mark, size), mark.radius * size, QColor(mark.colour)
+        hollow = mark.style in ("absent", "wanted")
+        rim = QColor(tones().text if mark.style == "required" else mark.colour if hollow else tones().surface)
+        painter.setPen(QPen(rim, (2 if hollow or mark.style == "required" else 1.3) * size))
+        painter.setBrush(QColor(tones().surface) if hollow else colour)
+        painter.drawEllipse(centre, radius, radius)
+        if mark.style == "absent":
+            painter.drawLine(centre - QPointF(radius, -radius) * 0.7, centre + QPointF(radius, -radius) * 0.7)
+
+
+def paint_names(painter: QPainter, frame: Frame, ground: Ground, mills: Sequence[MillMark]) -> None:
+    """Sites' names, then regions'; one that would cover another name, or a mill, is left out."""
+    font = painter.font()
+    taken = [QRectF(-7, -7, 14, 14).translated(mill_centre(frame, ground, mark)) for mark in mills]
+    backing = QColor(tones().surface)
+    backing.setAlpha(205)
+    for names, places, is_site in ((ground.sites, ground.site_points, True), (ground.regions, ground.centres, False)):
+        painter.setFont(scaled(font, 0.9, bold=is_site))
+        metrics = painter.fontMetrics()
+        for name, (x, y) in zip(names, frame.pixels(places).tolist(), strict=True):
+            width, height = min(metrics.horizontalAdvance(name), 130) + 6, metrics.height()
+            for top in (y + 7, y + 20) if is_site else (y - height / 2, y + 7):
+                box = QRectF(x - width / 2, top, width, height)
+                if np.isfinite(x + y) and not any(box.intersects(other) for other in taken):
+                    taken.append(box)
+                    painter.setPen(Qt.PenStyle.NoPen)
+                    painter.setBrush(backing)
+                    painter.drawRoundedRect(box, 3, 3)
+                    write(painter, box, name, tones().text if is_site else tones().muted, _CENTRED)
+                    break
+    painter.setFont(font)
+
+
+def paint_scale_bar(painter: QPainter, frame: Frame, ground: Ground, corner: QPointF) -> None:
+    """`corner` is its left end."""
+    if ground.distance_per_coordinate:
+        per_pixel = ground.distance_per_coordinate / frame.scale
+        length = round_step(40 * per_pixel)
+        end = corner + QPointF(length / per_pixel, 0)
+        painter.setPen(QPen(QColor(tones().text), 1.5))
+        painter.drawPolyline([corner - QPointF(0, 5), corner, end, end - QPointF(0, 5)])
+        text = formatting.quantity(length, ground.project.unit("{distance}"))
+        write(painter, QRectF(end.x() + 5, end.y() - 14, 70, 20), text, tones().text)
+
+
+def paint_legend(painter: QPainter, box: QRectF, sections: Sequence[Section]) -> None:
+    """Sections under one another. Where room is short, the longest lose their last entries."""
+    font = painter.font()
+    heading, wrapped = scaled(font, 0.9, bold=True), Qt.TextFlag.TextWordWrap
+    painter.setFont(heading)
+    sections = [(title, entries) for title, entries in sections if title]
+    heights = [painter.boundingRect(box, wrapped, title).height() + 1 for title, _ in sections]
+    line = painter.fontMetrics().height() + 1
+    room, counts = (box.height() - sum(heights) - 6 * len(sections)) // line, [len(each) for _, each in sections]
+    while sum(counts) > max(room, 0):
+        counts[counts.index(max(counts))] -= 1
+    top = box.top()
+    for (title, entries), height, count in zip(sections, heights, counts, strict=True):
+        painter.setFont(heading)
+        painter.setPen(QColor(tones().text))
+        painter.drawText(QRectF(box.left(), top, box.width(), height), wrapped, title)
+        painter.setFont(scaled(font, 0.9))
+        if 0 < count < len(entries):
+            entries = [*entries[: count - 1], Entry(f"{len(entries) - count + 1} more", tones().surface)]
+        for position, entry in enumerate(entries[:count]):
+            paint_entry(painter, entry, QRectF(box.left(), top + height + position * line, box.width(), line))
+        top += height + count * line + 6
+    painter.setFont(font)

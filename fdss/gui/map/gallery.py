@@ -1,0 +1,121 @@
+"""Small maps side by side, on one scale and under one legend."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QPainter
+
+from fdss.gui.charts.picture import MARGIN, Picture, write
+from fdss.gui.map import drawing
+from fdss.gui.map.frame import Frame
+from fdss.gui.map.ground import Ground
+from fdss.gui.map.network import MillMark, layout_marks, mill_legend
+from fdss.gui.map.shading import ALL_PERIODS, Shading, region_harvest, region_volumes, shadings
+from fdss.gui.theme import scaled, tones
+from fdss.project.project import Project
+from fdss.results.plan import Mill, Plan
+
+
+@dataclass(frozen=True)
+class Exhibit:
+    title: str
+    caption: str
+    project: Project
+    mills: tuple[Mill, ...]
+    plan: Plan | None = None  # Shades the regions by harvest.
+
+
+@dataclass(frozen=True)
+class Gallery:
+    title: str
+    exhibits: Sequence[Exhibit]
+
+
+@dataclass(frozen=True)
+class _Map:
+    exhibit: Exhibit
+    ground: Ground
+    shading: Shading
+    mills: list[MillMark]
+
+
+class GalleryView(Picture):
+    maps: Sequence[_Map] = ()
+
+    def show_gallery(self, gallery: Gallery, out_of_date: bool) -> None:
+        self.title, self.out_of_date = gallery.title, out_of_date
+        self.setAccessibleName(gallery.title)
+        harvested = [(each.project, each.plan) for each in gallery.exhibits if each.plan]
+        scale = np.concatenate([[], *(region_volumes(*each).sum(axis=1) for each in harvested)])
+        maps, ground = [], self.maps[0].ground if self.maps else None
+        for each in gallery.exhibits:
+            ground = Ground.of(each.project, ground)
+            if each.plan:
+                shading = region_harvest(each.project, each.plan, ALL_PERIODS, scale)
+            else:
+                shading = shadings(each.project, None, stand_shapes=False)["Forest area by region"](ALL_PERIODS)
+            maps.append(_Map(each, ground, shading, layout_marks(ground, each.mills)))
+        self.maps = maps
+        self.viewport().update()
+
+    def paint_over(self, painter: QPainter) -> None:
+        if not self.maps:
+            return
+        line, font = self.fontMetrics().height(), self.font()
+        for shown, cell, frame, size in self._placed():
+            drawing.paint_regions(painter, frame, shown.ground, shown.shading)
+            drawing.paint_sites(painter, frame, shown.ground, (), size)
+            drawing.paint_mills(painter, frame, shown.ground, shown.mills, size)
+            if size == 1:
+                drawing.paint_names(painter, frame, shown.ground, shown.mills)
+            row = QRectF(cell.left(), cell.top(), cell.width(), line)
+            painter.setFont(scaled(font, 1, bold=True))
+            write(painter, row, shown.exhibit.title, tones().text, Qt.AlignmentFlag.AlignCenter)
+            painter.setFont(font)
+            write(painter, row.translated(0, line), shown.exhibit.caption, tones().muted, Qt.AlignmentFlag.AlignCenter)
+        legend = QRectF(self.rect()).adjusted(self.width() - drawing.LEGEND_WIDTH, self.header_height, -4, -28)
+        fullest = max((each.shading for each in self.maps), key=lambda shading: len(shading.classes))
+        mills = mill_legend([mark for each in self.maps for mark in each.mills])
+        drawing.paint_legend(painter, legend, [(fullest.heading, fullest.classes), *mills])
+        drawing.paint_scale_bar(painter, frame, shown.ground, legend.bottomLeft() + QPointF(0, 18))
+
+    def tip_at(self, point: QPointF) -> str:
+        for shown, cell, frame, size in self._placed():
+            if cell.contains(point):
+                for mark in shown.mills:
+                    away = drawing.mill_centre(frame, shown.ground, mark, size) - point
+                    if math.hypot(away.x(), away.y()) <= mark.radius * size + 1:
+                        return mark.tip
+                region = shown.ground.region_at(frame.place(point))
+                if region is not None:
+                    return f"{shown.ground.regions[region]}\n{shown.shading.told(region)}".strip()
+                return f"{shown.exhibit.title}\n{shown.exhibit.caption}"
+        return ""
+
+    def _placed(self) -> list[tuple[_Map, QRectF, Frame, float]]:
+        """Each map with its cell, its frame and the size of its markers, in the grid that draws them largest."""
+        if not self.maps:
+            return []
+        room = QRectF(self.rect()).adjusted(MARGIN, self.header_height, -drawing.LEGEND_WIDTH - 6, -2)
+        every = np.array([each.ground.bounds() for each in self.maps])
+        bounds = np.concatenate([every[:, :2].min(axis=0), every[:, 2:].max(axis=0)])
+        captions, count = 2 * self.fontMetrics().height() + 3, len(self.maps)
+
+        def cell(position: int, columns: int) -> QRectF:
+            width, height = room.width() / columns, room.height() / math.ceil(count / columns)
+            row, column = divmod(position, columns)
+            return QRectF(room.left() + column * width, room.top() + row * height, width, height)
+
+        def frame(box: QRectF) -> Frame:
+            inside = box.adjusted(5, captions, -5, -7)
+            inside.setHeight(
+                min(inside.height(), inside.width() * (bounds[3] - bounds[1]) / (bounds[2] - bounds[0]) + 16)
+            )
+            return Frame.fitting(bounds, inside)
+
+        columns = max(range(1, count + 1), key=lambda tried: frame(cell(0, tried)).scale)
+        size = min(max(frame(cell(0, columns)).scale * (bounds[2:] - bounds[:2]).max() / 260, 0.5), 1)
+        return [(each, cell(at, columns), frame(cell(at, columns)), size) for at, each in enumerate(self.maps)]

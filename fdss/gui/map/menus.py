@@ -1,0 +1,95 @@
+"""The menus of sites, regions and stands."""
+
+from functools import partial
+
+from PySide6.QtWidgets import QMenu, QWidget
+
+from fdss.gui import prompts
+from fdss.gui.document import Document
+from fdss.gui.map import edits
+from fdss.gui.map.ground import Ground
+from fdss.gui.map.network import capacity_text
+from fdss.project.edits import rename_key, uses_of_key
+from fdss.project.problems import InputError
+from fdss.project.schema import table_schema
+from fdss.results.formatting import counted
+from fdss.results.plan import Mill
+from fdss.results.words import listed
+
+
+def add_site_actions(menu: QMenu, parent: QWidget, document: Document, ground: Ground, row: int) -> None:
+    site, project = ground.sites[row], ground.project
+    menu.addAction(_as_is(f"Site {site}")).setEnabled(False)
+    built = {mill.mill_type: mill for mill in (document.plan.mills if document.plan else ()) if mill.site == site}
+    for mill_type in project.keys("mill_types"):
+        if edits.sizes(project, mill_type, site):
+            mill = built.get(mill_type)
+            title = f"{mill_type}: {capacity_text(project, mill_type, mill.capacity)}" if mill else mill_type
+            add_mill_actions(menu.addMenu(_as_is(title)), document, ground, mill or Mill(mill_type, site, 0))
+    menu.addSeparator()
+    _add_row_actions(menu, parent, document, "sites", row)
+
+
+def add_mill_actions(menu: QMenu, document: Document, ground: Ground, mill: Mill) -> None:
+    """`mill` has capacity 0 if the plan does not hold it."""
+    project, (mill_type, site, capacity) = ground.project, mill
+    menu.addAction("&Require here", partial(edits.require, document, mill_type, site, None))
+    resize = menu.addMenu("Re&size to" if capacity else "Require at &size")
+    for size in edits.sizes(project, mill_type, site):
+        choice = resize.addAction(_as_is(capacity_text(project, mill_type, size)))
+        choice.triggered.connect(lambda _=False, size=size: edits.require(document, mill_type, site, size))
+        choice.setCheckable(size == capacity)
+        choice.setChecked(size == capacity)
+    menu.addAction("&Forbid here", partial(edits.forbid, document, mill_type, site))
+    others = [other for other in ground.sites if other != site and edits.sizes(project, mill_type, other)]
+    if capacity and others:
+        move = menu.addMenu("&Move to")
+        for other in others:
+            move.addAction(_as_is(other), partial(edits.move_mill, document, mill, other))
+    if edits.tried_rule(document, mill_type, site):
+        menu.addAction("&Let the plan decide", partial(edits.lift, document, mill_type, site))
+
+
+def add_region_actions(
+    menu: QMenu, parent: QWidget, document: Document, ground: Ground, row: int, stands: bool
+) -> None:
+    def gather() -> None:
+        if not edits.gather_stands(document, row, ground.shapes[row]):
+            prompts.warn(parent, f"No stand of another region lies inside {ground.regions[row]}.")
+
+    menu.addAction(_as_is(f"Region {ground.regions[row]}")).setEnabled(False)
+    if stands:
+        menu.addAction("&Assign the stands inside to it", gather)
+    _add_row_actions(menu, parent, document, "regions", row)
+
+
+def ask_and_delete(parent: QWidget, document: Document, table: str, row: int) -> None:
+    name = document.project.keys(table)[row]
+    if uses := uses_of_key(document.project, table, name):
+        users = listed([f"{counted(count, 'row')} of {table_schema(user).title}" for user, count in uses.items()])
+        consequence = "Those rows stay, and are listed as problems until you change them."
+        if prompts.ask(parent, f"{name} is used by {users}.", consequence, ["Delete", prompts.CANCEL]) != "Delete":
+            return
+    edits.delete(document, table, row)
+
+
+def _add_row_actions(menu: QMenu, parent: QWidget, document: Document, table: str, row: int) -> None:
+    menu.addAction("Show in the &table", partial(document.go_to, table, row, None))
+    menu.addAction("Re&name…", partial(_ask_and_rename, parent, document, table, row))
+    menu.addAction("&Delete", partial(ask_and_delete, parent, document, table, row))
+    menu.addSeparator()
+
+
+def _ask_and_rename(parent: QWidget, document: Document, table: str, row: int) -> None:
+    old = document.project.keys(table)[row]
+    if new := prompts.ask_name(parent, f"Rename {edits.NOUNS[table]}", "Name:", old):
+        try:
+            document.edit(f"Rename {old}", rename_key(document.project, table, old, new))
+        except InputError as error:
+            prompts.warn(parent, f"{old} was not renamed.", str(error))
+        else:
+            document.select(table, [new])
+
+
+def _as_is(text: str) -> str:
+    return text.replace("&", "&&")

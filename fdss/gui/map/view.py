@@ -1,0 +1,132 @@
+"""The Map tab."""
+
+from functools import partial
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QButtonGroup, QMenu, QSlider, QWidget
+
+from fdss.gui.charts.controls import approach_titles, choice_box, choose_approach, export_button, offer, tool_button
+from fdss.gui.charts.live import LiveView
+from fdss.gui.charts.picture import add_picture_actions
+from fdss.gui.document import Document
+from fdss.gui.map.editor import MapEditor
+from fdss.gui.map.ground import Ground
+from fdss.gui.map.network import flow_choices, network
+from fdss.gui.map.shading import ALL_PERIODS, shadings
+from fdss.gui.results.captions import plan_title
+from fdss.gui.widgets import STRETCH, Elided, Text, column, holding, row, tooltip
+from fdss.results import formatting
+from fdss.results.plan import Plan
+from fdss.results.words import APPROACH_TITLES, layout_change
+
+
+class MapView(LiveView):
+    def __init__(self, document: Document, parent: QWidget | None = None) -> None:
+        super().__init__(document, parent)
+        self.canvas = MapEditor(document)
+        self._wanted_shading = ""
+        self._remark = ""
+        self.approach, self.shading, self.flows = map(choice_box, ("Plan", "Shade the map by", "Flows"))
+        self.approach.currentTextChanged.connect(partial(choose_approach, document))
+        self.shading.currentTextChanged.connect(self._choose_shading)
+        self.flows.currentTextChanged.connect(self.redraw_now)
+        self.period = QSlider(Qt.Orientation.Horizontal)
+        self.period.setPageStep(1)
+        self.period.setMinimumWidth(80)
+        self.period.setAccessibleName("Period")
+        self.period.valueChanged.connect(self.fall_behind)
+        self.period_label = Text()
+        self.period_label.setFixedWidth(self.fontMetrics().horizontalAdvance("Period 00, year 000"))
+        self._periods = holding(row(self.period, self.period_label))
+        self.hint = Elided(tone="muted")
+        self.tool_buttons = {
+            tool.title: tool_button(tool.title, tool.hint, checkable=True) for tool in self.canvas.tools
+        }
+        self._lay_out()
+        self.canvas.touched.connect(self.catch_up)
+        self.canvas.touched.connect(partial(self._tell, ""))
+        self.canvas.tool_changed.connect(self._show_tool)
+        self.canvas.told.connect(self._tell)
+        document.opened.connect(self._start_afresh)
+        document.selection_changed.connect(self.fall_behind)
+        self._show_tool()
+
+    def redraw(self) -> None:
+        document, project = self.document, self.document.effective
+        plan = document.plan if document.plan and document.plan.found else None
+        periods = max(map(len, plan.harvest.values()), default=0) if plan else 0
+        self.period.setMaximum(periods)
+        period = self.period.value()
+        offered = shadings(project, plan, stand_shapes=bool(project.cells("stands", "geometry").any()))
+        shade = offered[offer(self.shading, list(offered), self._wanted_shading or next(iter(offered)))]
+        flows = offer(self.flows, flow_choices(plan))
+        offer(
+            self.approach, approach_titles(document), APPROACH_TITLES[document.plan.approach] if document.plan else ""
+        )
+        for control, shown in ((self.approach, len(document.plans) > 1), (self.flows, flows), (self._periods, periods)):
+            control.setVisible(bool(shown))
+        year = formatting.number((period - 1) * (project.setting("period_years") or 0))
+        self.period_label.setText("All periods" if period == ALL_PERIODS else f"Period {period}, year {year}")
+        title = f"{plan_title(document, plan)}: {self.period_label.text().lower()}" if plan else project.setting("name")
+        ground = Ground.of(project, self.canvas.ground)
+        self.canvas.selection = document.selection
+        out_of_date = bool(plan) and document.out_of_date
+        self.canvas.show_map(ground, shade(period), network(ground, plan, flows, period), title, out_of_date)
+        self._show_hint()
+
+    def _lay_out(self) -> None:
+        group = QButtonGroup(self)
+        for tool in self.canvas.tools:
+            group.addButton(self.tool_buttons[tool.title])
+            self.tool_buttons[tool.title].clicked.connect(lambda _=False, tool=tool: self.canvas.use(tool))
+        fit = tool_button("Fit", "Show the whole map (Home)")
+        fit.clicked.connect(self.canvas.fit)
+        menu = QMenu(self)
+        add_picture_actions(menu, lambda: self.canvas)
+        showing = row(self.approach, self.shading, self.flows, self._periods, STRETCH, fit, export_button(menu))
+        showing.setStretchFactor(self._periods, 100)
+        editing = row(row(*self.tool_buttons.values(), spacing=2), self.hint)
+        editing.setStretchFactor(self.hint, 1)
+        self.setLayout(column(showing, self.canvas, editing, margin=5, spacing=4))
+
+    def _start_afresh(self) -> None:
+        self._wanted_shading = ""
+        self.period.setValue(ALL_PERIODS)
+        self.canvas.put_tool_away()
+        self.canvas.fit()
+
+    def _choose_shading(self, name: str) -> None:
+        self._wanted_shading = name
+        self.redraw_now()
+
+    def _show_tool(self) -> None:
+        self.tool_buttons[self.canvas.tool.title].setChecked(True)
+        if self.canvas.tool is not self.canvas.tools[0]:
+            self.canvas.setFocus()
+        self._tell("")
+
+    def _tell(self, remark: str) -> None:
+        self._remark = remark
+        self._show_hint()
+
+    def _show_hint(self) -> None:
+        selecting = self.canvas.tool is self.canvas.tools[0]
+        cost = _cost_of_pins(self.document) if selecting else ""
+        self.hint.setText(self._remark or cost or self.canvas.tool.hint)
+        self.hint.setToolTip(tooltip(self.hint.text()))
+        self.hint.set_tone("warning" if self._remark else "text" if cost else "muted")
+
+
+def _cost_of_pins(document: Document) -> str:
+    """What the changes made on the map do to the scenario's own plan, once they have been answered."""
+    plan = document.plan
+    if not (document.pins and plan) or document.out_of_date:
+        return ""
+    if not plan.found:
+        return "No plan was found with your changes. Results says why."
+    before: Plan | None = document.plans_of(document.scenario).get(plan.approach)
+    if not before or before.npv is None or plan.npv is None or not document.is_current(before):
+        return ""
+    amount = formatting.money(abs(plan.npv - before.npv), document.effective.setting("currency"))
+    verb = "gain" if plan.npv > before.npv else "cost"
+    return f"Your changes {verb} {amount} of NPV. The plan {layout_change(before.mills, plan.mills)}."

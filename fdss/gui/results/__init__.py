@@ -1,0 +1,1 @@
+"""The shown plans, as cards, charts and tables."""

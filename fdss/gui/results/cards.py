@@ -1,0 +1,164 @@
+"""The headline figures, in one row of cards."""
+
+from dataclasses import dataclass
+
+from PySide6.QtCore import QRectF, Qt
+from PySide6.QtGui import QColor, QFontMetrics, QPainter, QPaintEvent
+from PySide6.QtWidgets import QWidget
+
+from fdss.gui.charts.live import LiveView
+from fdss.gui.document import Document
+from fdss.gui.theme import scaled, tones
+from fdss.gui.widgets import row, tooltip
+from fdss.results import formatting
+from fdss.results.comparison import relative_change
+from fdss.results.formatting import MISSING
+from fdss.results.plan import Plan
+from fdss.results.words import APPROACH_TITLES, gap_text, layout_text, proof_sentence
+
+_WIDTHS = (11, 11, 12, 11, 9, 15)  # Shares of the row.
+_VALUE_SIZES = (1.6, 1.45, 1.3, 1.15, 1.0)
+
+
+@dataclass(frozen=True)
+class Headline:
+    title: str
+    value: str = MISSING
+    detail: str = ""
+    tone: str = "text"
+    tip: str = ""
+
+
+class HeadlineCards(LiveView):
+    def __init__(self, document: Document, parent: QWidget | None = None) -> None:
+        super().__init__(document, parent)
+        self.cards = [_Card() for _ in _WIDTHS]
+        layout = row(spacing=5)
+        for card, width in zip(self.cards, _WIDTHS, strict=True):
+            layout.addWidget(card, width)
+        self.setLayout(layout)
+        self.setFixedHeight(round(self.fontMetrics().height() * 3.4) + 12)
+
+    def redraw(self) -> None:
+        for card, headline in zip(self.cards, headlines(self.document), strict=True):
+            card.show_headline(headline, self.document.out_of_date)
+
+
+def headlines(document: Document) -> list[Headline]:
+    plan, currency = document.plan, document.effective.setting("currency")
+    if plan is None or not plan.found:
+        blank = [Headline(title) for title in ("NPV", "Change from base", "Gain over separate", "Harvest", "Mills")]
+        return [*blank, _proof(plan, document.out_of_date)]
+    if plan.npv is None:
+        npv, mills = Headline("NPV", detail="forest only"), Headline("Mills", detail="forest only")
+    else:
+        in_full = f"Net present value of the {plan.approach} plan: {formatting.number(plan.npv)} {currency}"
+        npv = Headline("NPV", formatting.money(plan.npv, currency), f"{plan.approach} plan", tip=in_full)
+        sites = f"at {formatting.counted(len({mill.site for mill in plan.mills}), 'site')}" if plan.mills else ""
+        mills = Headline("Mills", str(len(plan.mills)), sites, tip=layout_text(plan.mills))
+    return [
+        npv,
+        _change(document, plan),
+        _gain(document),
+        _harvest(document, plan),
+        mills,
+        _proof(plan, document.out_of_date),
+    ]
+
+
+def _difference(title: str, before: float, after: float, amount: str, tip: str) -> Headline:
+    share = relative_change(before, after)
+    tone = "text" if abs(after - before) <= 5e-4 * abs(before) else "good" if after > before else "bad"
+    if not before:
+        return Headline(title, amount, "up from nothing" if after > 0 else "", tone, tip)
+    return Headline(title, formatting.percent(share, signed=True), amount, tone, tip)
+
+
+def _change(document: Document, plan: Plan) -> Headline:
+    title, base, project = "Change from base", document.base_plan, document.effective
+    if base is plan:
+        return Headline(title, detail="this is the base")
+    if base is None or not base.found or not document.is_current(base):
+        return Headline(title, detail="solve the base first")
+    if plan.npv is not None and base.npv is not None:
+        amount = formatting.money(plan.npv - base.npv, project.setting("currency"), signed=True)
+        return _difference(title, base.npv, plan.npv, amount, "This plan's NPV against the base scenario's.")
+    before, after = base.total_volume or 0.0, plan.total_volume or 0.0
+    amount = formatting.quantity(after - before, project.setting("volume_unit"))
+    return _difference(title, before, after, amount, "This plan's harvest against the base scenario's.")
+
+
+def _gain(document: Document) -> Headline:
+    title, plans = "Gain over separate", [document.plans.get(approach) for approach in ("separate", "integrated")]
+    separate, integrated = plans
+    if not (separate and integrated and separate.npv is not None and integrated.npv is not None):
+        return Headline(title, detail="no separate plan" if separate and not separate.found else "needs both plans")
+    if separate.fingerprint != integrated.fingerprint:
+        return Headline(title, detail="solve both again")
+    amount = formatting.money(integrated.npv - separate.npv, document.effective.setting("currency"), signed=True)
+    tip = "What planning harvest and mills together adds to the NPV, against planning the harvest first."
+    return _difference(title, separate.npv, integrated.npv, amount, tip)
+
+
+def _harvest(document: Document, plan: Plan) -> Headline:
+    unit, periods = document.effective.setting("volume_unit"), max(map(len, plan.harvest.values()), default=0)
+    parts = "\n".join(f"{wood}: {formatting.quantity(sum(volumes), unit)}" for wood, volumes in plan.harvest.items())
+    return Headline(
+        "Harvest",
+        formatting.quantity(plan.total_volume, unit),
+        f"in {formatting.counted(periods, 'period')}",
+        tip=parts,
+    )
+
+
+def _proof(plan: Plan | None, out_of_date: bool) -> Headline:
+    title = "How good is it?"
+    if plan is None:
+        return Headline(title, "No plan yet", "press Solve (F5)", "muted")
+    if out_of_date:
+        return Headline(
+            "These figures are", "Out of date", "press Solve (F5)", "warning", "The inputs have changed since."
+        )
+    sentence = proof_sentence(plan)
+    if not plan.found:
+        reasons = {"infeasible": "the rules conflict", "time_limit": "time ran out", "stopped": "stopped too soon"}
+        return Headline(
+            f"{APPROACH_TITLES[plan.approach]}:", "No plan", reasons.get(plan.status, "none found"), "bad", sentence
+        )
+    if plan.status == "optimal":
+        return Headline(title, "Proven best", "no plan is better", "good", sentence)
+    if plan.gap is None:
+        return Headline(title, "Best found", "not proven best", tip=sentence)
+    return Headline("No plan can be more than", f"{gap_text(plan.gap)} better", "proven upper limit", tip=sentence)
+
+
+class _Card(QWidget):
+    headline, out_of_date = Headline(""), False
+
+    def show_headline(self, headline: Headline, out_of_date: bool) -> None:
+        self.headline, self.out_of_date = headline, out_of_date
+        self.setAccessibleName(f"{headline.title} {headline.value} {headline.detail}")
+        self.setToolTip(tooltip(headline.tip or self.accessibleName()))
+        self.update()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        look, headline, painter = tones(), self.headline, QPainter(self)
+        warning = headline.tone == "warning"
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.setPen(QColor(look.warning if warning else look.border))
+        painter.setBrush(QColor(look.warning_fill if warning else look.surface))
+        painter.drawRoundedRect(QRectF(self.rect()).adjusted(0.5, 0.5, -0.5, -0.5), 5, 5)
+        width, line = self.width() - 14, (self.height() - 10) / 3.4
+        faded = (self.out_of_date and not warning) or headline.value == MISSING
+        for text, sizes, colour, top, height in (
+            (headline.title, (0.92, 0.85), look.muted, 0.0, 1.0),
+            (headline.value, _VALUE_SIZES, look.muted if faded else getattr(look, headline.tone), 1.0, 1.4),
+            (headline.detail, (0.92, 0.85), look.muted, 2.4, 1.0),
+        ):
+            fonts = [scaled(self.font(), size, bold=sizes is _VALUE_SIZES) for size in sizes]
+            painter.setFont(
+                next((font for font in fonts if QFontMetrics(font).horizontalAdvance(text) < width), fonts[-1])
+            )
+            painter.setPen(QColor(colour))
+            fitted = painter.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, width)
+            painter.drawText(QRectF(8, 5 + top * line, width + 2, height * line), Qt.AlignmentFlag.AlignVCenter, fitted)
