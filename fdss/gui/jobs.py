@@ -36,6 +36,7 @@ class JobQueue(QObject):
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
         self.process = SolverProcess()
+        self.stopped = False  # Whether Stop came after the last job was queued.
         self._waiting: list[_Task] = []
         self._running: _Task | None = None
         self._thread: threading.Thread | None = None
@@ -68,6 +69,7 @@ class JobQueue(QObject):
         it ends in `on_result`, or in `on_failure` with a message, which is blank if the user stopped it.
         """
         self._drop(group or title)
+        self.stopped = False
         self._waiting.append(_Task(title, job, on_result, on_progress, on_failure, group or title))
         self._start_next()
         self.busy_changed.emit()
@@ -79,7 +81,7 @@ class JobQueue(QObject):
 
     def stop(self) -> None:
         """Ask the running job for what it has so far, and give up those that wait."""
-        waiting, self._waiting = self._waiting, []
+        waiting, self._waiting, self.stopped = self._waiting, [], True
         if self._running:
             self._running.stopping = True
         for task in waiting:

@@ -9,6 +9,7 @@ import time
 import traceback
 from collections.abc import Callable
 from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 from fdss.project.problems import InputError
@@ -216,3 +217,10 @@ def solve_job(
 ) -> list[Plan]:
     """With its first two arguments bound, the job that solves a project."""
     return planner.solve(project, options, report, should_stop)
+
+
+def write_model_job(project: Project, path: Path, *_: Any) -> None:
+    """With its first two arguments bound, the job that exports the whole model."""
+    from fdss.solve.export import write_model
+
+    write_model(project, path)

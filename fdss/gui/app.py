@@ -1,0 +1,47 @@
+"""Starts the window."""
+
+import sys
+import traceback
+from functools import partial
+from pathlib import Path
+from types import TracebackType
+
+from PySide6.QtCore import QTimer
+from PySide6.QtGui import QIcon
+from PySide6.QtWidgets import QApplication
+
+from fdss.gui import theme
+from fdss.gui.menus import chosen_look
+from fdss.gui.window import MainWindow
+from fdss.locations import resource, sample_projects
+
+
+def run(path: Path | None) -> int:
+    """Show the window, on a project if one is given, until it is closed."""
+    application = QApplication(sys.argv[:1])
+    window = start(path)
+    sys.excepthook = partial(on_error, window)
+    return application.exec()
+
+
+def start(path: Path | None) -> MainWindow:
+    """The window, shown in the running application."""
+    QApplication.setApplicationName("fdss")
+    QApplication.setOrganizationName("fdss")
+    QApplication.setWindowIcon(QIcon(str(resource("icon.png"))))
+    theme.apply(chosen_look())
+    QApplication.styleHints().colorSchemeChanged.connect(lambda: theme.apply(chosen_look()))
+    window = MainWindow()
+    if path is not None:
+        window.files.open(path, sample=path.resolve() in (each.resolve() for each in sample_projects().values()))
+    window.show()
+    QTimer.singleShot(0, window, window.document.jobs.process.start)
+    QTimer.singleShot(0, window, window.files.offer_recovery)
+    return window
+
+
+def on_error(window: MainWindow, kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
+    if issubclass(kind, KeyboardInterrupt):
+        window.close()
+    else:
+        window.report_crash("".join(traceback.format_exception(kind, error, trace)))

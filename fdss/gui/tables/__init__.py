@@ -1,0 +1,1 @@
+"""Editors for the project's tables."""

@@ -1,0 +1,165 @@
+"""A spreadsheet-like view: drop-downs, and blocks to and from the clipboard."""
+
+from PySide6.QtCore import QAbstractItemModel, QItemSelectionModel, Qt
+from PySide6.QtGui import QKeyEvent, QKeySequence
+from PySide6.QtWidgets import (
+    QAbstractItemDelegate,
+    QApplication,
+    QComboBox,
+    QHeaderView,
+    QLineEdit,
+    QStyledItemDelegate,
+    QStyleOptionViewItem,
+    QTableView,
+    QWidget,
+)
+
+from fdss.gui.tables import cell_text
+from fdss.gui.tables.base_model import EDIT, GridModel, Index
+from fdss.gui.widgets import action
+
+_LONGEST_CELL = 2**31 - 1  # Qt would cut an outline off at 32,767 letters.
+
+
+class _Delegate(QStyledItemDelegate):
+    def __init__(self, grid: "Grid") -> None:
+        super().__init__(grid)
+        self._grid = grid
+
+    def createEditor(self, parent: QWidget, option: QStyleOptionViewItem, index: Index) -> QWidget:
+        offered = self._grid.source.choices(index.row(), index.column())
+        if not offered:
+            return QLineEdit(parent, maxLength=_LONGEST_CELL, frame=False)
+        box = QComboBox(parent, editable=True, insertPolicy=QComboBox.InsertPolicy.NoInsert)
+        box.addItems(offered)
+        box.view().setMinimumWidth(box.view().sizeHintForColumn(0) + 30)
+        box.activated.connect(lambda: self.commitData.emit(box))
+        return box
+
+    def setEditorData(self, editor: QWidget, index: Index) -> None:
+        if isinstance(editor, QComboBox):
+            editor.setCurrentIndex(editor.findText(index.data(EDIT)))
+        _line_of(editor).setText(index.data(EDIT))
+        _line_of(editor).selectAll()
+
+    def setModelData(self, editor: QWidget, model: QAbstractItemModel, index: Index) -> None:
+        model.setData(index, _line_of(editor).text())
+
+
+def _line_of(editor: QWidget) -> QLineEdit:
+    line = editor.lineEdit() if isinstance(editor, QComboBox) else editor
+    assert isinstance(line, QLineEdit)
+    return line
+
+
+class Grid(QTableView):
+    def __init__(self, source: GridModel) -> None:
+        super().__init__()
+        self.source = source
+        self.setModel(source)
+        self.setItemDelegate(_Delegate(self))
+        self.setAlternatingRowColors(True)
+        self.setWordWrap(False)
+        self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
+        self.setTabKeyNavigation(False)  # Tab moves on between cells while editing, and leaves the grid otherwise.
+        self.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 8)
+        for header in (self.horizontalHeader(), self.verticalHeader()):
+            # A header that knows the selection asks about every selected cell, which takes seconds in a large table.
+            header.setSelectionModel(QItemSelectionModel(source, self))
+            header.setResizeContentsPrecision(20)
+        keys = QKeySequence.StandardKey
+        self.cut_action = action(self, "Cu&t", self._cut, keys.Cut)
+        self.copy_action = action(self, "&Copy", self._copy, keys.Copy)
+        self.copy_headed_action = action(self, "Copy with &headings", lambda: self._copy(True), "Ctrl+Shift+C")
+        self.paste_action = action(self, "&Paste", self._paste, keys.Paste)
+        self.clear_action = action(self, "C&lear cells", self._clear, keys.Delete)
+        for each in (self.cut_action, self.copy_action, self.copy_headed_action, self.paste_action, self.clear_action):
+            each.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
+            self.addAction(each)
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+        source.document.committing.connect(self.commit)
+
+    def commit(self) -> None:
+        """Take in what has been typed in an open editor."""
+        editor = self.indexWidget(self.currentIndex())
+        if editor is not None:
+            self.commitData(editor)
+            self.closeEditor(editor, QAbstractItemDelegate.EndEditHint.NoHint)
+
+    def selected_rows(self) -> list[int]:
+        ranges = self.selectionModel().selection().toList()
+        return sorted(set().union(*(range(part.top(), part.bottom() + 1) for part in ranges)))
+
+    def selected_columns(self) -> list[int]:
+        ranges = self.selectionModel().selection().toList()
+        return sorted(set().union(*(range(part.left(), part.right() + 1) for part in ranges)))
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            self._step_down()
+        else:
+            super().keyPressEvent(event)
+
+    def closeEditor(self, editor: QWidget, hint: QAbstractItemDelegate.EndEditHint) -> None:
+        super().closeEditor(editor, hint)
+        if hint == QAbstractItemDelegate.EndEditHint.SubmitModelCache:
+            self._step_down()
+
+    def _step_down(self) -> None:
+        below = self.currentIndex().siblingAtRow(self.currentIndex().row() + 1)
+        if below.isValid() and self.state() != QTableView.State.EditingState:
+            self.setCurrentIndex(below)
+
+    def _headings(self, columns: list[int]) -> list[str]:
+        return [self.source.headerData(column, Qt.Orientation.Horizontal).split("\n")[0] for column in columns]
+
+    def _selected_block(self) -> tuple[list[int], list[int]] | None:
+        """The selected rows and columns, if all of their crossings are selected."""
+        rows, columns = self.selected_rows(), self.selected_columns()
+        cells = sum(part.width() * part.height() for part in self.selectionModel().selection().toList())
+        if cells < len(rows) * len(columns):
+            self.source.refused.emit("Select whole rows, whole columns or one block of cells.")
+            return None
+        return (rows, columns) if rows else None
+
+    def _copy(self, headed: bool = False) -> bool:
+        if selected := self._selected_block():
+            block = self.source.read(*selected)
+            QApplication.clipboard().setText(cell_text.block_text([self._headings(selected[1])] * headed + block))
+        return bool(selected)
+
+    def _cut(self) -> None:
+        if self._copy():
+            self._fill("Cut", "")
+
+    def _clear(self) -> None:
+        self._fill("Clear cells", "")
+
+    def _fill(self, text: str, entry: str) -> None:
+        if selected := self._selected_block():
+            rows, columns = selected
+            self.source.write(text, rows, columns, [[entry] * len(columns)] * len(rows))
+
+    def _paste(self) -> None:
+        block = cell_text.text_block(QApplication.clipboard().text())
+        if not block:
+            return
+        rows, selected_columns = self.selected_rows(), self.selected_columns()
+        if rows and len(block) == len(block[0]) == 1:
+            self._fill("Paste", block[0][0])
+            return
+        top, left = (rows[0], selected_columns[0]) if rows else (self.source.rowCount(), 0)
+        headings = [name.casefold() for name in self._headings(list(range(self.source.columnCount())))]
+        first = [cell.strip().casefold() for cell in block[0]]
+        if len(block) > 1 and len(set(first)) == len(first) and set(first) <= set(headings):
+            columns, block = [headings.index(name) for name in first], block[1:]
+        else:
+            columns = list(range(left, left + len(first)))
+        if max(columns) >= len(headings):
+            self.source.refused.emit(
+                f"Nothing was pasted: the copied block is {len(columns)} columns wide, "
+                f"and there are only {len(headings) - left} from here."
+            )
+            return
+        self.source.write("Paste", range(top, top + len(block)), columns, block)

@@ -1,0 +1,224 @@
+"""One of the project's tables as a Qt model. Sorting and filtering change only what is shown."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from PySide6.QtCore import QModelIndex, Qt
+from PySide6.QtGui import QColor
+
+from fdss.gui.document import Document
+from fdss.gui.problems import Checker
+from fdss.gui.tables import cell_text
+from fdss.gui.tables.base_model import (
+    ALIGNMENT,
+    BACKGROUND,
+    DISPLAY,
+    EDIT,
+    EDITABLE,
+    FOREGROUND,
+    ROOT,
+    TOOLTIP,
+    GridModel,
+    Index,
+)
+from fdss.gui.tables.choices import choices
+from fdss.gui.tables.row_order import matching, sorted_positions
+from fdss.gui.theme import tones
+from fdss.gui.widgets import tooltip
+from fdss.project.columns import Column, Table
+from fdss.project.edits import rename_key, without_rows
+from fdss.project.problems import FIRST_DATA_ROW, InputError
+from fdss.project.schema import table_schema
+from fdss.results.formatting import counted, unit
+
+_RIGHT = int(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+_HORIZONTAL = Qt.Orientation.Horizontal
+
+
+class TableModel(GridModel):
+    def __init__(self, document: Document, checker: Checker, table: str) -> None:
+        super().__init__(document, checker, table)
+        self._sorting: tuple[str, bool] | None = None
+        self._filter = ""
+        self._read_project()
+        self.positions = self._ordered()  # The project's row behind each shown row.
+
+    @property
+    def schema(self) -> Table:
+        return table_schema(self.table)
+
+    @property
+    def key_column(self) -> str | None:
+        """The column that gives each row the name by which other tables know it."""
+        return self.schema.key[0] if len(self.schema.key) == 1 and self.table != "probabilities" else None
+
+    def show_table(self, table: str) -> None:
+        self.table, self._sorting, self._filter = table, None, ""
+        self._reset()
+        self._mark_problems()
+
+    def sort_by(self, column: str | None, descending: bool = False) -> None:
+        self._sorting = (column, descending) if column else None
+        self._reset()
+
+    def filter_by(self, text: str) -> None:
+        if text != self._filter:
+            self._filter = text
+            self._reset()
+
+    def follow_project(self) -> None:
+        old, new = self._project, self.document.project
+        if self.table not in new.table_names:
+            self.show_table("stands")
+        elif new.column_names(self.table) != self.names or new.row_count(self.table) != old.row_count(self.table):
+            self._reset(added_from=old.row_count(self.table))
+        elif new is not old:
+            self._read_project()
+            self.repaint_cells()
+            self.headerDataChanged.emit(_HORIZONTAL, 0, len(self.names) - 1)
+
+    def _read_project(self) -> None:
+        self._project = self.document.project
+        self.names = self._project.column_names(self.table)
+        self._columns = [self.schema.column(name) for name in self.names]
+        self._cells = [self._project.cells(self.table, name) for name in self.names]
+
+    def _reset(self, added_from: int | None = None) -> None:
+        self.beginResetModel()
+        self._read_project()
+        self.positions = self._ordered(added_from)
+        self.endResetModel()
+
+    def _ordered(self, added_from: int | None = None) -> np.ndarray:
+        """Rows that were just added come last, whatever the order and the filter."""
+        count = self._project.row_count(self.table)
+        positions = np.arange(count)
+        if self._sorting and self._sorting[0] in self.names:
+            positions = sorted_positions(self._project, self.table, *self._sorting)
+        if self._filter:
+            positions = positions[matching(self._project, self.table, self._filter)[positions]]
+        if added_from is None or count <= added_from:
+            return positions
+        return np.concatenate([positions[positions < added_from], np.arange(added_from, count)])
+
+    # Reading
+
+    def rowCount(self, parent: Index = ROOT) -> int:
+        return 0 if parent.isValid() else len(self.positions)
+
+    def columnCount(self, parent: Index = ROOT) -> int:
+        return 0 if parent.isValid() else len(self.names)
+
+    def flags(self, index: Index) -> Qt.ItemFlag:
+        return EDITABLE
+
+    def cell(self, row: int, column: int) -> Any:
+        return self._cells[column].item(self.positions.item(row))
+
+    def declared(self, row: int, column: int) -> Column:
+        return self._columns[column]
+
+    def choices(self, row: int, column: int) -> list[str]:
+        return choices(self._project, self.table, self.positions.item(row), self.names[column])
+
+    def data(self, index: Index, role: int = DISPLAY) -> Any:
+        if role == DISPLAY:
+            column = index.column()
+            return cell_text.shown(self.cell(index.row(), column)) or cell_text.shown(self._columns[column].default)
+        if role == ALIGNMENT:
+            return _RIGHT if self._columns[index.column()].is_numeric else None
+        if role == FOREGROUND:
+            cell = self.cell(index.row(), index.column())
+            return QColor(tones().muted) if cell == "" or cell != cell else None
+        if role == EDIT:
+            return cell_text.exact(self.cell(index.row(), index.column()))
+        if role in (BACKGROUND, TOOLTIP) and self._problems:
+            return self.marking(self.positions.item(index.row()), self.names[index.column()], role)
+        return None
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = DISPLAY) -> Any:
+        if role not in (DISPLAY, TOOLTIP):
+            return None
+        if orientation != _HORIZONTAL:
+            shown = role == DISPLAY and section < len(self.positions)
+            return str(self.positions.item(section) + FIRST_DATA_ROW) if shown else None
+        if section >= len(self.names):
+            return None
+        if role == TOOLTIP:
+            return tooltip(self.describe(section))
+        in_unit = self._unit(section)
+        return self.names[section] + (f"\n({in_unit})" if in_unit else "\n")
+
+    def describe(self, column: int) -> str:
+        declared = self._columns[column]
+        blank = "" if declared.default is None else f" Blank: {cell_text.shown(declared.default)}."
+        in_unit = f" ({self._unit(column)})" if declared.unit else ""
+        return f"{declared.name}{in_unit}: {declared.meaning}.{blank}"
+
+    def _unit(self, column: int) -> str:
+        return unit(self._project.unit(self._columns[column].unit))
+
+    def locate(self, position: int | None, column: str | None) -> QModelIndex:
+        rows = np.flatnonzero(self.positions == position)
+        return self.index(int(rows[0]) if len(rows) else 0, self.names.index(column) if column in self.names else 0)
+
+    def keys_at(self, rows: Sequence[int]) -> list[str]:
+        return self._project.cells(self.table, self.schema.key[0])[self.positions[rows]].tolist()
+
+    def rows_with(self, keys: Iterable[str]) -> np.ndarray:
+        named = pd.Series(self._project.cells(self.table, self.schema.key[0])[self.positions], dtype=object)
+        return np.flatnonzero(named.isin(set(keys)))
+
+    # Editing
+
+    def write(self, text: str, rows: Sequence[int], columns: Sequence[int], block: list[list[str]]) -> None:
+        """Rows past the last one are added."""
+        if len(rows) == len(columns) == 1 and self._renamed(rows[0], columns[0], block[0][0].strip()):
+            return
+        project, shown = self._project, np.asarray(rows)
+        added = np.arange(np.count_nonzero(shown >= len(self.positions))) + project.row_count(self.table)
+        if len(added):
+            project = project.with_rows(self.table, [{self.names[0]: ""}] * len(added))
+        positions = np.concatenate([self.positions[shown[shown < len(self.positions)]], added])
+        for offset, column in enumerate(columns):
+            texts = [cells[offset] for cells in block]
+            cell_of = {entry: cell_text.typed(entry, self._columns[column]) for entry in set(texts)}
+            project = project.with_cells(self.table, self.names[column], positions, [cell_of[t] for t in texts])
+        self.document.edit(text, project)
+
+    def _renamed(self, row: int, column: int, new: str) -> bool:
+        """Carry a changed key through all tables. False if this is an ordinary edit."""
+        if self.names[column] != self.key_column or row >= len(self.positions):
+            return False
+        old = self.cell(row, column)
+        if not old or not new or old == new or np.count_nonzero(self._cells[column] == old) > 1:
+            return False
+        try:
+            self.document.edit(f"Rename {old} to {new}", rename_key(self._project, self.table, old, new))
+        except InputError as error:
+            self.refused.emit(str(error))
+        return True
+
+    def add_row(self) -> None:
+        if self.names:
+            self.document.edit("Add row", self._project.with_rows(self.table, [{self.names[0]: ""}]))
+
+    def delete_rows(self, rows: Sequence[int]) -> None:
+        project = without_rows(self._project, self.table, self.positions[rows].tolist())
+        self.document.edit(f"Delete {counted(len(rows), 'row')}", project)
+
+    def change_column(self, old: str | None, new: str | None) -> None:
+        """Add (no `old`), rename or delete (no `new`) one of the user's own columns."""
+        frame = self._project[self.table]
+        if new is not None and new.lower() in (name.lower() for name in self.names if name != old):
+            self.refused.emit(f"This table already has a column '{new}'.")
+            return
+        if old is None:
+            text, frame[new] = f"Add column {new}", ""
+        elif new is None:
+            text, frame = f"Delete column {old}", frame.drop(columns=old)
+        else:
+            text, frame = f"Rename column {old}", frame.rename(columns={old: new})
+        self.document.edit(text, self._project.with_tables({self.table: frame}))

@@ -1,0 +1,1 @@
+"""The panel for solving, scenarios and what-if changes."""

@@ -1,0 +1,98 @@
+"""The three answers to a what-if, and what they mean in words."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QGridLayout
+
+from fdss.gui.document import Document
+from fdss.gui.whatif.answers import Answers
+from fdss.gui.whatif.job import NEW_MILLS, REPRICED, SAME_MILLS
+from fdss.gui.widgets import Card, Elided, Text, column, tooltip
+from fdss.results.formatting import MISSING, money, percent
+from fdss.results.plan import Plan
+from fdss.results.words import APPROACH_TITLES, layout_change, proof_sentence
+
+_LABELS = {
+    REPRICED: ("Same plan, re-priced", "The present cuts, mills and flows at the new prices"),
+    SAME_MILLS: ("Same mills, re-planned", "Harvest and flows optimised again for the present mills"),
+    NEW_MILLS: ("Mills re-chosen", "Mills, harvest and flows all chosen again"),
+}
+_LINES_OF_WORDS = 4
+_NOTICEABLE = 0.005
+
+
+class AnswerCard(Card):
+    def __init__(self, document: Document, answers: Answers) -> None:
+        grid = QGridLayout()
+        self.heading, self.words = Elided(tone="muted"), Text(wrap=True)
+        super().__init__(column(self.heading, grid, self.words, margin=8, spacing=4))
+        self._document, self._answers = document, answers
+        self.values = {name: Text(bold=True) for name in _LABELS}
+        self.differences = {name: Text() for name in _LABELS}
+        right = Qt.AlignmentFlag.AlignRight
+        for position, (name, (title, meaning)) in enumerate(_LABELS.items()):
+            label = Elided(title)
+            label.setToolTip(meaning)
+            grid.addWidget(label, position, 0)
+            grid.addWidget(self.values[name], position, 1, right)
+            grid.addWidget(self.differences[name], position, 2, right)
+        grid.setColumnStretch(0, 1)
+        # Fixed, so that the sliders do not shift under the pointer as the words change.
+        self.words.setFixedHeight(self.fontMetrics().lineSpacing() * _LINES_OF_WORDS + 2)
+        self.words.setAlignment(Qt.AlignmentFlag.AlignTop)
+        answers.changed.connect(self._refresh)
+        self._refresh()
+
+    def _refresh(self) -> None:
+        answers, currency = self._answers, self._document.project.setting("currency")
+        reference = answers.reference
+        if reference:
+            self.heading.setText(f"{APPROACH_TITLES[reference.approach]} NPV, from {money(reference.npv, currency)}")
+        else:
+            self.heading.setText("NPV after your changes")
+        for name in _LABELS:
+            plan = answers.plans.get(name)
+            waiting = answers.working and name in answers.applicable
+            text = "…" if waiting else MISSING
+            if plan:
+                text = money(plan.npv, currency) if plan.found else "no plan"
+            self.values[name].setText(text)
+            self.values[name].set_tone("text" if plan and not (waiting and name == NEW_MILLS) else "muted")
+            self._show_difference(name, plan, currency)
+        words = self._in_words(currency)
+        self.words.setText(words)
+        self.words.setToolTip(tooltip(words))
+        self.words.set_tone("text" if NEW_MILLS in answers.plans and not answers.working else "muted")
+
+    def _show_difference(self, name: str, plan: Plan | None, currency: str) -> None:
+        label, reference = self.differences[name], self._answers.reference
+        if plan is None or plan.npv is None or reference is None or not reference.npv:
+            label.clear()
+            return
+        gain = plan.npv - reference.npv
+        label.setText(percent(gain / abs(reference.npv), signed=True))
+        label.setToolTip(tooltip(money(gain, currency, signed=True)))
+        label.set_tone("muted" if label.text()[0].isdigit() else "good" if gain > 0 else "bad")
+
+    def _in_words(self, currency: str) -> str:
+        answers = self._answers
+        plan, reference = answers.plans.get(NEW_MILLS), answers.reference
+        if not self._document.changes:
+            return "Move a slider, type a price, or change a mill on the map to see what it does."
+        if answers.awaits_reference:
+            return "First solving without your changes, to have a plan to compare with…"
+        if answers.working:
+            return "Looking for better mills…"
+        if plan is None:
+            return "Press Solve to get a plan with these changes."
+        if not plan.found:
+            return " ".join([proof_sentence(plan), *plan.table("conflicts")["message"][:1]])
+        if reference is None:
+            return "There is no up-to-date plan without these changes to compare with."
+        words = f"The new plan {layout_change(reference.mills, plan.mills)}"
+        if reference.total_volume and plan.total_volume is not None:
+            more = plan.total_volume / reference.total_volume - 1
+            if abs(more) >= _NOTICEABLE:
+                words += f"; it cuts {percent(abs(more), 0)} {'more' if more > 0 else 'less'} wood"
+        if self._document.pins and plan.npv is not None and reference.npv is not None and plan.npv < reference.npv:
+            return f"This costs {money(reference.npv - plan.npv, currency)}. {words}."
+        return words + "."

@@ -1,0 +1,134 @@
+"""Answers the document's what-if changes in three steps, each slower and better than the one before."""
+
+from dataclasses import replace
+from functools import partial
+
+from PySide6.QtCore import QObject, QTimer, Signal
+
+from fdss.gui.document import SOLVING, WHAT_IF, Document
+from fdss.gui.whatif.job import NEW_MILLS, REPRICED, SAME_MILLS, Step, answer_job
+from fdss.results.plan import Plan
+
+_PAUSE_MS = 60  # A slider that is still moving starts no solve.
+
+
+class Answers(QObject):
+    changed = Signal()
+
+    def __init__(self, document: Document) -> None:
+        super().__init__(document)
+        self.reference: Plan | None = None  # The plan without the changes.
+        self.plans: dict[str, Plan] = {}  # By REPRICED, SAME_MILLS and NEW_MILLS.
+        self.awaits_reference = False
+        self._document = document
+        self._question: tuple[object, ...] = ()
+        self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
+        self._pause.timeout.connect(self._reoptimise)
+        document.project_changed.connect(self._follow)
+        document.solved.connect(self._take_full_solve)
+        document.jobs.busy_changed.connect(self._resume)
+
+    @property
+    def working(self) -> bool:
+        return self.awaits_reference or self._pause.isActive() or self._document.jobs.is_running(WHAT_IF)
+
+    @property
+    def applicable(self) -> tuple[str, ...]:
+        """The present plan cannot be re-priced once more than prices change, nor its mills kept against a rule."""
+        tables = {change.table for change in self._document.pins}
+        if "mill_rules" in tables:
+            return (NEW_MILLS,)
+        return (SAME_MILLS, NEW_MILLS) if tables else (REPRICED, SAME_MILLS, NEW_MILLS)
+
+    def close(self) -> None:
+        self._pause.stop()
+        self.awaits_reference = False
+
+    def _follow(self) -> None:
+        document = self._document
+        question = (document.scenario, document.changes, document.effective.fingerprint) if document.changes else ()
+        if question == self._question:
+            return
+        moved = not self._question or question[:2] != self._question[:2]
+        self._question, self.plans, self.reference, self.awaits_reference = question, {}, None, False
+        self._pause.stop()
+        document.jobs.drop(WHAT_IF)
+        if question:
+            self._begin(may_solve=moved)
+        self.changed.emit()
+
+    def _begin(self, may_solve: bool) -> None:
+        document = self._document
+        with_mills = {name: plan for name, plan in document.plans_of(document.scenario).items() if name != "forest"}
+        reference = document.lead_of(with_mills)
+        current = reference is not None and document.is_current(reference)
+        if document.jobs.is_running(SOLVING):
+            self.awaits_reference = True
+        elif reference and current and reference.found:
+            self.reference = reference
+            self._pause.start()
+            if REPRICED in self.applicable:
+                self._reprice(reference)
+            else:
+                document.show_what_if([])
+        elif may_solve and not current and document.options.approach != "forest":
+            document.solve(what_if=False)
+            self.awaits_reference = True
+
+    def _resume(self) -> None:
+        if self.awaits_reference and not self._document.jobs.is_running(SOLVING):
+            self.awaits_reference = False
+            if not self._document.jobs.stopped and not self._document.jobs.is_running(WHAT_IF):
+                self._begin(may_solve=False)
+        self.changed.emit()
+
+    def _reprice(self, reference: Plan) -> None:
+        from fdss.results.accounts import reprice
+
+        project = self._document.effective
+        plan = replace(reprice(reference, project), status="feasible", bound=None, fingerprint=project.fingerprint)
+        self._take(REPRICED, plan)
+
+    def _reoptimise(self) -> None:
+        document, reference = self._document, self.reference
+        if reference is None or document.jobs.is_running(WHAT_IF):
+            return
+        options = replace(
+            document.options,
+            approach=reference.approach,
+            scenario=document.scenario,
+            changes=document.changes,
+            keep_proving=False,
+        )
+        job = partial(answer_job, document.project, options, reference.mills, SAME_MILLS in self.applicable)
+        document.jobs.run("What if", job, partial(self._take, NEW_MILLS), self._take_step, self._fail, group=WHAT_IF)
+
+    def _take_step(self, step: Step) -> None:
+        self._take(step.answer, step.plan)
+
+    def _take(self, answer: str, plan: Plan | None) -> None:
+        if plan is None or plan.status == "stopped":
+            return
+        # An earlier answer is a candidate for this one too, and a search may end a little short of it.
+        earlier = [other for name, other in self.plans.items() if name != answer and other.found]
+        best = max([plan, *earlier] if plan.found or answer == NEW_MILLS else [plan], key=_worth)
+        self.plans[answer] = best
+        if best.found or answer == NEW_MILLS:
+            self._document.show_what_if([best])
+        self.changed.emit()
+
+    def _fail(self, message: str) -> None:
+        if message:
+            self.plans.pop(NEW_MILLS, None)
+            self._document.show_what_if([])
+
+    def _take_full_solve(self) -> None:
+        document = self._document
+        shown = document.plans.get(self.reference.approach) if self.reference else document.plan
+        if document.changes and shown and shown.npv is not None and not document.out_of_date:
+            self.plans[NEW_MILLS] = shown
+            self.changed.emit()
+
+
+def _worth(plan: Plan) -> float:
+    return -float("inf") if plan.npv is None else plan.npv

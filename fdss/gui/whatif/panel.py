@@ -1,0 +1,68 @@
+"""The right-hand panel: Solve, the scenario, the sliders and their answers."""
+
+from PySide6.QtWidgets import QWidget
+
+from fdss.gui.document import Document
+from fdss.gui.whatif.answer_card import AnswerCard
+from fdss.gui.whatif.answers import Answers
+from fdss.gui.whatif.scenario_bar import ScenarioBar, described
+from fdss.gui.whatif.sliders import Sliders
+from fdss.gui.whatif.solve_bar import SolveBar
+from fdss.gui.widgets import STRETCH, Text, button, column, row, tooltip
+from fdss.project.scenarios import Change
+from fdss.results.formatting import number
+
+_MOST_PINS_SHOWN = 3
+
+
+class WhatIfPanel(QWidget):
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self._document = document
+        self.answers = Answers(document)
+        self.solve_bar, self.scenarios = SolveBar(document), ScenarioBar(document)
+        self.sliders, self.card = Sliders(document), AnswerCard(document, self.answers)
+        self.pins = Text(bold=True, wrap=True)
+        scenarios = self.scenarios
+        self._buttons = [
+            button("Keep as scenario…", scenarios.keep_action.trigger, "Name these changes, to compare them (Ctrl+K)"),
+            button("Reset", scenarios.reset_action.trigger, "Take back all what-if changes (Ctrl+0)"),
+        ]
+        layout = column(
+            self.solve_bar,
+            scenarios,
+            Text("What if…", bold=True),
+            self.sliders,
+            self.pins,
+            self.card,
+            row(self._buttons[0], STRETCH, self._buttons[1]),
+            spacing=7,
+        )
+        layout.setStretchFactor(self.sliders, 1)
+        self.setLayout(layout)
+        self.setMinimumWidth(self.fontMetrics().horizontalAdvance("0") * 38)
+        document.project_changed.connect(self._follow)
+        self._follow()
+
+    def _follow(self) -> None:
+        for each in self._buttons:
+            each.setEnabled(bool(self._document.changes))
+        lines = _pins_in_words(self._document.pins)
+        more = [f"and {len(lines) - _MOST_PINS_SHOWN} more"] * (len(lines) > _MOST_PINS_SHOWN)
+        self.pins.setText("\n".join(lines[:_MOST_PINS_SHOWN] + more))
+        self.pins.setToolTip(tooltip("\n".join(lines)))
+        self.pins.setVisible(bool(lines))
+
+
+def _pins_in_words(pins: tuple[Change, ...]) -> list[str]:
+    sizes = {pin.row: pin.set for pin in pins if (pin.table, pin.column) == ("mill_rules", "capacity")}
+    lines = []
+    for pin in pins:
+        if (pin.table, pin.column) == ("mill_rules", "rule"):
+            size = f" ({number(float(sizes[pin.row]))})" if sizes.get(pin.row) else ""
+            lines.append(f"{pin.set.capitalize()} {pin.row.replace('@', ' at ')}{size}")
+        elif pin.table == "sites":
+            lines.append(f"Move site {pin.row}")
+        elif pin.table != "mill_rules":
+            lines.append(described(pin))
+    return list(dict.fromkeys(lines))

@@ -1,0 +1,145 @@
+"""The list of scenarios, and the edits that make, rename, copy and delete them."""
+
+from collections.abc import Iterable
+from dataclasses import asdict, replace
+from itertools import count
+
+import numpy as np
+from PySide6.QtCore import QSignalBlocker
+from PySide6.QtWidgets import QComboBox, QMenu, QWidget
+
+from fdss.gui import prompts
+from fdss.gui.document import Document
+from fdss.gui.widgets import Text, action, menu_button, row, tooltip
+from fdss.project.edits import rename_key, without_rows
+from fdss.project.problems import InputError
+from fdss.project.project import Project
+from fdss.project.scenarios import EVERY_ROW, Change, apply_changes, scenario_changes, scenario_names
+from fdss.project.schema import BASE_SCENARIO
+from fdss.results.formatting import percent
+from fdss.results.plan import Plan
+
+_MOST_DESCRIBED = 12
+
+
+class ScenarioBar(QWidget):
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self._document = document
+        self.names = QComboBox(sizeAdjustPolicy=QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.names.setAccessibleName("Scenario")
+        self.names.setMaxVisibleItems(20)
+        self.keep_action = action(self, "&Keep what-if as scenario…", self._keep, "Ctrl+K")
+        self.apply_action = action(self, "&Write what-if into the tables", self._apply)
+        self.reset_action = action(self, "R&eset what-if", self._reset, "Ctrl+0")
+        self.rename_action = action(self, "Re&name scenario…", self._rename)
+        self.duplicate_action = action(self, "D&uplicate scenario…", self._duplicate)
+        self.delete_action = action(self, "&Delete scenario", self._delete)
+        self.table_action = action(self, "Edit scenarios as a &table", lambda: document.go_to("scenarios"))
+        self.menu_actions = [self.rename_action, self.duplicate_action, self.delete_action, self.table_action]
+        more = menu_button("Edit", QMenu(self))
+        more.setAccessibleName("Edit scenarios")
+        more.menu().addActions(self.menu_actions)
+        layout = row(Text("Scenario", bold=True), self.names, more)
+        layout.setStretchFactor(self.names, 1)
+        self.setLayout(layout)
+        self.names.currentTextChanged.connect(document.set_scenario)
+        document.project_changed.connect(self._follow)
+        self._follow()
+
+    def _follow(self) -> None:
+        document = self._document
+        names = scenario_names(document.project)
+        with QSignalBlocker(self.names):
+            if names != [self.names.itemText(position) for position in range(self.names.count())]:
+                self.names.clear()
+                self.names.addItems(names)
+            self.names.setCurrentIndex(names.index(document.scenario))
+        lines = [described(change) for change in scenario_changes(document.project, document.scenario)]
+        self.names.setToolTip(tooltip("\n".join(lines[:_MOST_DESCRIBED]) or "The tables as they are"))
+        for each in (self.rename_action, self.delete_action):
+            each.setEnabled(document.scenario != BASE_SCENARIO)
+        for each in (self.keep_action, self.apply_action, self.reset_action):
+            each.setEnabled(bool(document.changes))
+
+    def _new_name(self, title: str, stem: str, own: str | None = None) -> str:
+        """A name that no scenario has, or `own`; blank if the user cancels."""
+        taken = scenario_names(self._document.project)
+        name = own or unused_name(self._document.project, stem)
+        label = "Name:"
+        while (name := prompts.ask_name(self, title, label, name)) in taken and name != own:
+            label = f"There is already a scenario '{name}'. Another name:"
+        return name
+
+    def _what_if_plans(self) -> list[Plan]:
+        return [] if self._document.out_of_date else list(self._document.plans.values())
+
+    def _keep(self) -> None:
+        document = self._document
+        document.committing.emit()
+        if name := self._new_name("Keep as scenario", self._suggested_name()):
+            changes = [*scenario_changes(document.project, document.scenario), *document.changes]
+            plans = self._what_if_plans()
+            document.edit(f"Add scenario {name}", with_scenario(document.project, name, changes), name, changes=())
+            self._hand_over(plans, name)
+
+    def _suggested_name(self) -> str:
+        document = self._document
+        if document.pins or not 0 < len(document.factors) <= 2:
+            return "What-if"
+        moves = [f"{name} {percent(factor - 1, 0, signed=True)}" for name, factor in document.factors.items()]
+        return ", ".join([document.scenario] * (document.scenario != BASE_SCENARIO) + moves).replace("−", "-")
+
+    def _apply(self) -> None:
+        document = self._document
+        document.committing.emit()
+        plans = self._what_if_plans()
+        try:
+            document.edit("Write what-if into tables", apply_changes(document.project, document.changes), changes=())
+        except InputError as error:
+            prompts.warn(self, "The what-if no longer fits the tables.", str(error))
+        else:
+            self._hand_over(plans, document.scenario)
+
+    def _reset(self) -> None:
+        self._document.edit("Reset what-if", self._document.project, changes=())
+
+    def _rename(self) -> None:
+        document, old = self._document, self._document.scenario
+        if (new := self._new_name("Rename scenario", old, own=old)) not in ("", old):
+            self._hand_over(document.plans_of(old).values(), new)
+            document.edit(f"Rename scenario {old}", rename_key(document.project, "scenarios", old, new), new)
+
+    def _duplicate(self) -> None:
+        document, old = self._document, self._document.scenario
+        if new := self._new_name("Duplicate scenario", f"{old} copy"):
+            self._hand_over(document.plans_of(old).values(), new)
+            project = with_scenario(document.project, new, scenario_changes(document.project, old))
+            document.edit(f"Duplicate scenario {old}", project, new)
+
+    def _delete(self) -> None:
+        project, name = self._document.project, self._document.scenario
+        for table in ("scenarios", "probabilities"):
+            project = without_rows(project, table, np.flatnonzero(project.cells(table, "scenario") == name).tolist())
+        self._document.edit(f"Delete scenario {name}", project, BASE_SCENARIO)
+
+    def _hand_over(self, plans: Iterable[Plan], scenario: str) -> None:
+        self._document.store([replace(plan, scenario=scenario) for plan in plans])
+
+
+def described(change: Change) -> str:
+    """One change in words: "Sawmill at L3: rule set to forbid"."""
+    subject = f"All {change.table.replace('_', ' ')}" if change.row == EVERY_ROW else change.row.replace("@", " at ")
+    if change.multiply is not None:
+        return f"{subject}: {change.column} {percent(change.multiply - 1, signed=True)}"
+    return f"{subject}: {change.column} set to {change.set or 'blank'}"
+
+
+def unused_name(project: Project, stem: str) -> str:
+    taken = scenario_names(project)
+    return next(name for n in count(1) if (name := stem if n == 1 else f"{stem} {n}") not in taken)
+
+
+def with_scenario(project: Project, name: str, changes: list[Change]) -> Project:
+    rows = [{"scenario": name} | asdict(change) for change in changes]
+    return project.with_rows("scenarios", rows or [{"scenario": name}])

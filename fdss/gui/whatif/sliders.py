@@ -1,0 +1,131 @@
+"""A slider and a number box for each price and cost."""
+
+from PySide6.QtCore import QEvent, QObject, QSignalBlocker, Qt
+from PySide6.QtWidgets import QFrame, QGridLayout, QScrollArea, QSlider, QWidget
+
+from fdss.gui.document import Document
+from fdss.gui.tables import cell_text
+from fdss.gui.theme import scaled
+from fdss.gui.widgets import Elided, NumberBox, Text, tab_after, tooltip
+from fdss.project.problems import InputError
+from fdss.project.project import Project
+from fdss.project.scenarios import apply_scenario
+from fdss.results.formatting import unit
+from fdss.studies.levers import Lever, levers
+
+_REACH = 50  # Percent each way. The number box goes further.
+_LARGEST_FACTOR = 1000
+_HEADINGS = {"product": "Product prices", "group": "Groups of prices", "cost": "Costs", "rate": "Costs"}
+
+
+class LeverRow(QObject):
+    """The box holds the value itself, or a percentage of today's where the lever moves several values."""
+
+    def __init__(self, document: Document, lever: Lever, parent: QWidget) -> None:
+        super().__init__(parent)
+        self._document, self.lever = document, lever
+        self.label = Elided(lever.label.removesuffix(" prices" if lever.kind == "group" else " price"))
+        self.slider = QSlider(Qt.Orientation.Horizontal)
+        self.slider.setRange(100 - _REACH, 100 + _REACH)
+        self.box = NumberBox(keyboardTracking=False)
+        in_percent = lever.base is None or lever.kind == "rate"
+        self._today = (1.0 if lever.base is None else lever.base) * (100 if in_percent else 1)
+        self.box.setSuffix(" %" if in_percent else " " + unit(lever.unit))
+        self.box.setRange(0, abs(self._today) * _LARGEST_FACTOR)
+        self.box.setSingleStep(abs(self._today) / 100)
+        self.box.setFixedWidth(self.box.fontMetrics().horizontalAdvance("0.000 $/m³/km") + 12)
+        tip = tooltip(f"{lever.label}: {cell_text.shown(self._today)}{self.box.suffix()} without the what-if")
+        for widget in (self.label, self.slider, self.box):
+            widget.setToolTip(tip)
+        for control in (self.slider, self.box):
+            control.setAccessibleName(lever.label)
+            control.setEnabled(self._today > 0)
+            control.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+            control.installEventFilter(self)
+        self._shown: float | None = None
+        self.show_factor(1.0)
+        self.slider.valueChanged.connect(self._slid)
+        self.box.valueChanged.connect(self._typed)
+
+    def show_factor(self, factor: float) -> None:
+        if factor != self._shown:
+            self._shown = factor
+            with QSignalBlocker(self.slider), QSignalBlocker(self.box):
+                self.slider.setValue(round(factor * 100))
+                self.box.setValue(self._today * factor)
+            self.label.setFont(scaled(self.label.font(), 1.0, bold=factor != 1))
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        """Scrolling down the list must not move the sliders that pass under the pointer."""
+        if event.type() == QEvent.Type.Wheel and isinstance(watched, QWidget) and not watched.hasFocus():
+            event.ignore()
+            return True
+        return False
+
+    def _slid(self, percentage: int) -> None:
+        self._document.move_lever(self.lever, percentage / 100)
+
+    def _typed(self, value: float) -> None:
+        # The box re-reads its own rounded text when it loses the focus; that is no change.
+        if cell_text.shown(value) != cell_text.shown(self._today * (self._shown or 0.0)):
+            back = cell_text.shown(value) == cell_text.shown(self._today)
+            self._document.move_lever(self.lever, 1.0 if back else value / self._today)
+
+
+class Sliders(QScrollArea):
+    def __init__(self, document: Document) -> None:
+        super().__init__(widgetResizable=True)
+        self.setFrameShape(QFrame.Shape.NoFrame)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.rows: dict[str, LeverRow] = {}
+        self._document = document
+        self._source: tuple[Project | None, str] = (None, "")
+        self._levers: list[Lever] | None = None
+        document.project_changed.connect(self._follow)
+        document.committing.connect(self._commit)
+        self._follow()
+
+    def _commit(self) -> None:
+        for row in self.rows.values():
+            row.box.interpretText()
+
+    def _follow(self) -> None:
+        document = self._document
+        if self._source[0] is not document.project or self._source[1] != document.scenario:
+            self._source = (document.project, document.scenario)
+            try:
+                offered = levers(apply_scenario(document.project, document.scenario))
+            except InputError:
+                offered = levers(document.project)
+            if offered != self._levers:
+                self._build(offered)
+        factors = document.factors
+        for name, row in self.rows.items():
+            row.show_factor(factors.get(name, 1.0))
+
+    def _build(self, offered: list[Lever]) -> None:
+        self._levers, self.rows = offered, {}
+        sheet, heading = QWidget(), ""
+        grid = QGridLayout(sheet)
+        grid.setVerticalSpacing(2)
+        grid.setContentsMargins(0, 0, 2, 0)
+        if not any(lever.kind == "product" for lever in offered):
+            hint = "Once the project has mills and products, their prices get sliders here."
+            grid.addWidget(Text(hint, "muted", wrap=True), 0, 0, 1, 3)
+            offered = []
+        for lever in offered:
+            if _HEADINGS[lever.kind] != heading:
+                heading = _HEADINGS[lever.kind]
+                grid.addWidget(Text(heading, "muted"), grid.rowCount(), 0, 1, 3)
+            row = self.rows[lever.name] = LeverRow(self._document, lever, sheet)
+            line = grid.rowCount()
+            for position, widget in enumerate((row.label, row.slider, row.box)):
+                grid.addWidget(widget, line, position)
+        grid.setColumnStretch(0, 1)
+        grid.setColumnStretch(1, 1)
+        grid.setRowStretch(grid.rowCount(), 1)
+        if old := self.takeWidget():
+            old.deleteLater()
+        self.setWidget(sheet)
+        tab_after(self, sheet)
