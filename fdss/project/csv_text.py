@@ -22,10 +22,11 @@ _BYTE_ORDER_MARKS = (
 )
 _SEPARATORS = "\t;,|"
 _SEPARATOR_LINE = re.compile(r'"?sep=([^\r\n])"?[ \t]*(?=[\r\n]|$)', re.IGNORECASE)
-_CODE_FENCE = re.compile(r"\A\s*?```\w*|```\s*\Z")
+_CODE_FENCE = re.compile(r"\A```\w*(?=[\r\n])|(?<=[\r\n])```\s*\Z")
 _NOT_WESTERN = re.compile(
     "[^\0-\x7f\xa0]{4}|[ƒ†‡ˆ‹›˜¤¦¨¬¯¸\ufffd]"
 )  # How other scripts look when read as Windows-1252.
+_QUOTED = re.compile('"[^"]*"')
 _SAMPLE_ROWS = 60
 
 csv.field_size_limit(limits.MAX_BYTES)  # An outline can be longer than the default limit.
@@ -85,8 +86,10 @@ def _likeliest_separator(text: str) -> str:
 
 
 def parse(text: str, name: str, separator: str = ",", trim: bool = False) -> list[list[str]]:
-    limits.check_cells(name, 1 + max(text.count("\n"), text.count("\r")), 4)
-    limits.check_bytes(name, text.count(separator) * (limits.MAX_BYTES // limits.MAX_CELLS))
+    lines = 1 + max(text.count("\n"), text.count("\r"))
+    # Separators within quotation marks, as in outlines, do not start a cell.
+    separators = (_QUOTED.sub("", text) if len(text) > limits.MAX_CELLS else text).count(separator)
+    limits.check_cells(name, lines, 1 + separators // lines)
     reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=trim, strict=True)
     rows: list[list[str]] = []
     try:

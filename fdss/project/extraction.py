@@ -1,6 +1,7 @@
 """Finding the table in a grid: under titles, among blank rows, above a totals row."""
 
 import itertools
+import math
 import re
 import unicodedata
 from collections.abc import Collection, Sequence
@@ -9,7 +10,7 @@ from typing import Any
 
 from fdss.project.cells import UNCALCULATED, as_text
 from fdss.project.grids import Grid
-from fdss.project.numbers import read_number
+from fdss.project.numbers import read_number, read_numbers
 from fdss.project.problems import InputError, Problem
 
 _SEARCHED_ROWS = 50
@@ -35,9 +36,11 @@ def plain_name(name: Any) -> str:
 
 
 def clean_text(cell: Any) -> str:
-    """A cell as text, with accents in one form and without padding."""
+    """A cell as text, with accents and spaces in one form, and without padding."""
     text = as_text(cell)
-    return text if text.isascii() and "\0" not in text else unicodedata.normalize("NFC", text).strip("\0\ufeff\u200b ")
+    if text.isascii() and "\0" not in text:
+        return text
+    return unicodedata.normalize("NFC", text).replace("\xa0", " ").strip("\0\ufeff\u200b ")
 
 
 def clean_key(cell: Any) -> str:
@@ -89,9 +92,7 @@ def extract_table(grid: Grid, header: int | None = None, keep_everything: bool =
         warn(index, "This totals row was skipped.")
     body = [index for index in body if index not in totals]
     if grid.separator:
-        _refuse_shifted_cells(grid, header, body)
-        if short := [index for index in body if any(map(as_text, grid.rows[header][len(grid.rows[index]) :]))]:
-            warn(short[0], f"Rows with fewer cells than there are headings ({len(short):,}) were filled with blanks.")
+        warnings += _check_row_lengths(grid, header, body)
 
     columns: dict[str, Sequence[Any]] = {}
     over = grid.rows[header - 1] if header else []
@@ -127,24 +128,51 @@ def _is_units_row(row: Sequence[Any], below: Sequence[Any]) -> bool:
 
 
 def _totals_rows(rows: list[list[Any]], body: list[int]) -> set[int]:
-    """Rows that hold a word such as Total and otherwise only numbers, and that lack something the others have."""
-    found = set()
+    """Rows of numbers after a word such as Total, or last and without a name, that add up or lack the others' words."""
+    found: set[int] = set()
     for previous, index in itertools.pairwise(body):
-        label = next(cell for cell in rows[index] if as_text(cell))
-        if isinstance(label, str) and _TOTAL.fullmatch(label.strip()):
-            rest = [cell for cell in rows[index] if as_text(cell)][1:]
-            lacks_cells = len(rest) + 1 < sum(bool(as_text(cell)) for cell in rows[previous])
-            if all(_is_number(cell) or cell == UNCALCULATED for cell in rest) and (lacks_cells or index == body[-1]):
-                found.add(index)
+        row = rows[index]
+        first = next(cell for cell in row if cell != "" and as_text(cell))
+        labelled = isinstance(first, str) and bool(_TOTAL.fullmatch(first.strip()))
+        if not labelled and index != body[-1]:
+            continue
+        if not all(_is_number(cell) or cell == UNCALCULATED for cell in [c for c in row if as_text(c)][labelled:]):
+            continue
+        lacking = [over for over, cell in itertools.zip_longest(rows[previous], row) if not as_text(cell)]
+        lacks_words = any(map(_is_word, lacking))
+        if (labelled and lacks_words) or (
+            (labelled or (len(body) > 2 and not as_text(row[0]) and lacks_words))
+            and _adds_up(row, [rows[above] for above in body if above < index and above not in found])
+        ):
+            found.add(index)
     return found
 
 
-def _refuse_shifted_cells(grid: Grid, header: int, body: list[int]) -> None:
-    width = len(grid.rows[header])
-    for index in body:
-        if any(map(as_text, grid.rows[index][width:])):
+def _adds_up(row: Sequence[Any], above: list[list[Any]]) -> bool:
+    for column, cell in enumerate(row):
+        if cell == UNCALCULATED:
+            return True
+        if _is_number(cell):
+            *parts, total = read_numbers([*(other[column] for other in above if column < len(other)), cell]).tolist()
+            found = sum(part for part in parts if isinstance(part, float) and not math.isnan(part))
+            if isinstance(total, float) and total and math.isclose(total, found, rel_tol=0.001):
+                return True
+    return False
+
+
+def _check_row_lengths(grid: Grid, header: int, body: list[int]) -> list[Problem]:
+    """In text, a separator too many or too few moves every later cell under the wrong heading."""
+    headings = grid.rows[header]
+    filled = max((number for number, cell in enumerate(headings, 1) if as_text(cell)), default=0)
+    lengths = [len(grid.rows[index]) for index in body]
+    usual = max(len(headings), min(lengths, default=0))
+    for index, length in zip(body, lengths, strict=True):
+        if length > usual or any(map(as_text, grid.rows[index][len(headings) :])):
             message = (
-                f"This row has {len(grid.rows[index])} cells under {width} headings. A value that holds the separator "
+                f"This row has {length} cells under {len(headings)} headings. A value that holds the separator "
                 f"{grid.separator!r}, such as a number with a decimal comma, must be in quotation marks."
             )
             raise InputError([Problem("error", grid.name, index + 1, None, message)])
+    uneven = [index for index, length in zip(body, lengths, strict=True) if not filled <= length <= len(headings)]
+    message = f"{len(uneven):,} of the rows have more or fewer cells than the headings. Check that none is shifted."
+    return [Problem("warning", grid.name, index + 1, None, message) for index in uneven[:1]]

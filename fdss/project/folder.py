@@ -1,10 +1,10 @@
 """Sheets as a folder of CSV files."""
 
 from collections.abc import Mapping
-from contextlib import ExitStack, suppress
+from contextlib import suppress
 from pathlib import Path
 
-from fdss.project.atomic import replacing, writing
+from fdss.project.atomic import replacing_all, writing
 from fdss.project.csv_text import csv_text
 from fdss.project.grids import Grid, read_grids
 from fdss.project.problems import InputError, Problem
@@ -38,9 +38,9 @@ def write_folder(sheets: Mapping[str, Rows], folder: Path) -> None:
         # A table keeps the file name that it has, such as Stands.CSV.
         named = {table_name(path.stem) if table_name(path.stem) in TABLES else path.stem: path for path in earlier}
         paths = {name: named.get(name, folder / f"{name}.csv") for name in sheets}
-        with ExitStack() as staged:
-            for name, rows in sheets.items():
-                staged.enter_context(replacing(paths[name])).write_bytes(_encoded(name, rows))
+        with replacing_all(list(paths.values())) as temporaries:
+            for temporary, (name, rows) in zip(temporaries, sheets.items(), strict=True):
+                temporary.write_bytes(_encoded(name, rows))
         for path in earlier:
             if not any(path.samefile(written) for written in paths.values()):
                 path.unlink()

@@ -5,7 +5,7 @@ import zipfile
 from fdss.project.problems import InputError
 
 MAX_BYTES = 1_000_000_000  # Of one file, unpacked.
-MAX_CELLS = 40_000_000  # Of one table.
+MAX_ROWS, MAX_CELLS = 2_000_000, 40_000_000  # Of one table.
 MAX_PERIODS = 1_000
 
 
@@ -21,8 +21,9 @@ def check_unpacked(name: str, archive: zipfile.ZipFile) -> None:
 
 
 def check_cells(name: str, rows: int, columns: int) -> None:
-    if rows * columns > MAX_CELLS:
+    if rows > MAX_ROWS or rows * columns > MAX_CELLS:
         raise InputError(
-            f"{name} is too large: {rows:,} rows by {columns:,} columns, and the limit is {MAX_CELLS:,} cells. "
+            f"{name} is too large: {rows:,} rows by {columns:,} columns, and the limits are {MAX_ROWS:,} rows "
+            f"and {MAX_CELLS:,} cells. "
             "Look for stray cells far from the table."
         )

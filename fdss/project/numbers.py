@@ -10,6 +10,7 @@ import numpy as np
 
 from fdss.project.cells import as_number
 
+_PADDING = " \t\r\n\0$€£¥"  # Excel writes the currency sign of a formatted cell into CSV.
 _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 
 
@@ -83,7 +84,7 @@ def read_number(cell: Any, marks: Collection[str] = ()) -> float | str:
 
 def _plain(text: str) -> str:
     if text.isascii():
-        return text.strip(" \t\r\n\0")
+        return text.strip(_PADDING)
     # Only spaces and full-width forms are folded: a superscript must not become a digit.
     folded = (unicodedata.normalize("NFKC", sign) if sign.isspace() or sign >= "\uff00" else sign for sign in text)
-    return "".join(folded).replace("−", "-").strip()
+    return "".join(folded).replace("−", "-").strip(_PADDING)

@@ -2,6 +2,7 @@
 
 import difflib
 import itertools
+import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
@@ -37,7 +38,9 @@ class InputError(Exception):
 def closest(word: str, known: Iterable[str]) -> str | None:
     """The known word that this one is most likely a slip for."""
     by_lower_case = {name.casefold(): name for name in itertools.islice(known, 2000) if 0 < len(name) < 100}
-    matches = difflib.get_close_matches(word.casefold()[:100], by_lower_case, n=1, cutoff=0.75)
+    matches = difflib.get_close_matches(
+        unicodedata.normalize("NFKC", word[:100]).casefold(), by_lower_case, n=1, cutoff=0.75
+    )
     return by_lower_case[matches[0]] if matches else None
 
 

@@ -131,6 +131,9 @@ def _read_cells(table: str, raw: Mapping[str, Sequence[Any]], marks: Collection[
     if table == "settings" and {"setting", "value"} <= columns.keys():
         columns["setting"] = [_SETTING_NAMES.get(plain_name(name), name) for name in columns["setting"]]
         columns["value"] = _typed(raw["value"], [SETTINGS.get(name) for name in columns["setting"]], marks)
+    if table in ("scenarios", "period_factors") and {"table", "column"} <= columns.keys():
+        columns["table"] = list(map(table_name, columns["table"]))
+        columns["column"] = list(map(_declared_name, columns["table"], columns["column"]))
     if table == "scenarios" and {"table", "row", "column", "set"} <= columns.keys():
         addresses = zip(columns["table"], columns["row"], columns["column"], strict=True)
         targets = [
@@ -139,6 +142,10 @@ def _read_cells(table: str, raw: Mapping[str, Sequence[Any]], marks: Collection[
         ]
         columns["set"] = _typed(raw["set"], targets, marks)
     return columns
+
+
+def _declared_name(table: str, heading: str) -> str:
+    return next((name for name in table_schema(table).column_names if plain_name(name) == plain_name(heading)), heading)
 
 
 def _typed(cells: Sequence[Any], meanings: list[Column | None], marks: Collection[str]) -> list[Any]:

@@ -20,6 +20,7 @@ from fdss.project.validation.faults import (
     sound,
     warning,
 )
+from fdss.project.validation.settings import PATTERN
 from fdss.project.validation.tables import check_column
 
 _PATTERN_AGES = {"E": "early_age", "O": "on_time_age", "L": "late_age"}
@@ -58,7 +59,7 @@ def _check_curves(project: Project, patterns: str) -> Iterator[Problem]:
     yield from out_of_order(project, "curves", "min_age", "max_age")
     yield from out_of_order(project, "curves", "early_age", "on_time_age", warning)
     yield from out_of_order(project, "curves", "on_time_age", "late_age", warning)
-    letters = {letter for pattern in patterns.split() if set(pattern) <= set("EOLN") for letter in pattern}
+    letters = {letter for pattern in patterns.split() if PATTERN.fullmatch(pattern) for letter in pattern}
     for letter, column in _PATTERN_AGES.items():
         if letter in letters:
             blank = in_use & (project.texts("curves", column) == "")

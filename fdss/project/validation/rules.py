@@ -1,13 +1,15 @@
 """Rules that hold over a range of periods: forest rules, sales limits and price trends."""
 
-from collections.abc import Iterator
+import unicodedata
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from fdss.project.extraction import clean_key
 from fdss.project.problems import Problem, did_you_mean
 from fdss.project.project import Project
 from fdss.project.scenarios import EVERY_ROW, addressed_rows
-from fdss.project.schema import VARYING_COLUMNS
+from fdss.project.schema import TABLES, VARYING_COLUMNS
 from fdss.project.validation.faults import among, each, error, out_of_order, quoted, reads, sound, warning
 from fdss.project.validation.settings import sound_setting
 
@@ -49,11 +51,24 @@ def _check_groups(project: Project) -> Iterator[Problem]:
         elif project.row_count("stands"):
             if attribute not in found:
                 found[attribute] = dict.fromkeys(filter(None, project.labels("stands", attribute).tolist()))
+                if attribute not in TABLES["stands"].column_names:
+                    yield from _check_spellings(project, attribute, found[attribute])
             if value and value not in found[attribute]:
                 message = f"No stand has {attribute} {quoted(value)}.{did_you_mean(value, found[attribute])}"
                 yield error("forest_rules", position, "value", message)
             elif not found[attribute]:
                 yield warning("forest_rules", position, "attribute", "This column is blank for every stand.")
+
+
+def _check_spellings(project: Project, attribute: str, values: Iterable[str]) -> Iterator[Problem]:
+    first_spelling: dict[str, str] = {}
+    for value in values:
+        other = first_spelling.setdefault(unicodedata.normalize("NFKC", clean_key(value)).casefold().rstrip("."), value)
+        if other != value:
+            position = int(np.argmax(project.labels("stands", attribute) == value))
+            message = f"{quoted(value)} and {quoted(other)} are different groups in forest rules. Is that meant?"
+            yield warning("stands", position, attribute, message)
+            return
 
 
 @reads("sales_limits", "settings")

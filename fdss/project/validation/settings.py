@@ -14,14 +14,17 @@ from fdss.project.schema import SETTINGS
 from fdss.project.validation.faults import each, error, missing_table, quoted, reads, warning
 from fdss.project.validation.tables import check_cells
 
-_PATTERN = re.compile("[EOL]*N*")
+PATTERN = re.compile("[EOL]*N*")
 
 
 @reads("settings")
 def check_settings(project: Project) -> Iterator[Problem]:
     names = project.keys("settings")
-    if not any(names):
-        yield from [] if names else [missing_table("settings")]
+    if not names:
+        yield missing_table("settings")
+    elif not project.column_digest("settings", "value"):
+        yield error("settings", None, "value", "The column value is missing or blank.")
+    if not any(names) or not project.column_digest("settings", "value"):
         return
     unknown = [name != "" and name not in SETTINGS for name in names]
     yield from each(
@@ -65,7 +68,7 @@ def _doubts(project: Project) -> Iterator[tuple]:
             yield warning, name, f"A {name} of {as_text(value)} means {value * 100:g}%. {meant}"
     if sound_setting(project, "road_factor") < 1:
         yield warning, "road_factor", "A road_factor below 1 makes roads shorter than the straight line."
-    if wrong := [word for word in (project.setting("patterns") or "").split() if not _PATTERN.fullmatch(word)]:
+    if wrong := [word for word in (project.setting("patterns") or "").split() if not PATTERN.fullmatch(word)]:
         rule = "Use the capitals E, O and L, with N only at the end, and spaces between patterns: EEN OLN."
         yield error, "patterns", f"{quoted(wrong[0])} is not one of the possible patterns. {rule}"
     try:

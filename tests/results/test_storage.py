@@ -1,0 +1,27 @@
+import dataclasses
+
+import pandas as pd
+
+from fdss.project.files import load
+from fdss.results.plan import Plan
+from fdss.results.storage import load_with_plans, save_with_plans
+from tests.support.stored_plan import stored_plan
+from tests.support.woodlot import woodlot
+
+
+def test_plans_come_back_as_they_were_saved(tmp_path):
+    plans = [stored_plan(), *(Plan("forest", f"s{n}", "infeasible", "abc") for n in range(11))]
+    save_with_plans(woodlot(), plans, tmp_path / "p.fdss")
+    project, loaded = load_with_plans(tmp_path / "p.fdss")
+    assert project == woodlot() == load(tmp_path / "p.fdss")
+    for before, after in zip(plans, loaded, strict=True):
+        assert vars(dataclasses.replace(after, tables={})) == vars(dataclasses.replace(before, tables={}))
+        assert after.tables.keys() == before.tables.keys()
+        for name, table in before.tables.items():
+            pd.testing.assert_frame_equal(after.tables[name], table, check_exact=True)
+    assert loaded[0].mills[0].site == "007"
+
+
+def test_other_forms_hold_the_project_alone(tmp_path):
+    save_with_plans(woodlot(), [stored_plan()], tmp_path / "p.xlsx")
+    assert load_with_plans(tmp_path / "p.xlsx") == (woodlot(), [])
