@@ -1,5 +1,6 @@
 """Starts the window."""
 
+import gc
 import sys
 import traceback
 from functools import partial
@@ -14,6 +15,8 @@ from fdss.gui import theme
 from fdss.gui.menus import chosen_look
 from fdss.gui.window import MainWindow
 from fdss.locations import resource, sample_projects
+
+_COLLECT_EVERY_MS = 500
 
 
 def run(path: Path | None) -> int:
@@ -37,7 +40,23 @@ def start(path: Path | None) -> MainWindow:
     window.show()
     QTimer.singleShot(0, window, window.document.jobs.process.start)
     QTimer.singleShot(0, window, window.files.offer_recovery)
+    _collect_garbage_here(window)
     return window
+
+
+def _collect_garbage_here(window: MainWindow) -> None:
+    """Left alone, Python collects on whichever thread is running, and Qt's objects must end on the window's."""
+
+    def collect() -> None:
+        due = [age for age, limit in enumerate(gc.get_threshold()) if gc.get_count()[age] > limit]
+        if due:
+            gc.collect(max(due))
+
+    gc.disable()
+    gc.freeze()  # What is imported stays for good; walking through it again would only stall the window.
+    timer = QTimer(window)
+    timer.timeout.connect(collect)
+    timer.start(_COLLECT_EVERY_MS)
 
 
 def on_error(window: MainWindow, kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:

@@ -1,18 +1,18 @@
 """The open project with its undo history, what-if changes, plans and selection. Every view hangs on this."""
 
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from weakref import WeakSet
 
 from PySide6.QtCore import QObject, Signal
-from PySide6.QtGui import QUndoCommand, QUndoStack
+from PySide6.QtGui import QUndoStack
 
+from fdss.gui.history import State, Step
 from fdss.gui.jobs import JobQueue
-from fdss.project.problems import InputError
 from fdss.project.project import Project
-from fdss.project.scenarios import Change, apply_changes, apply_scenario, scenario_names
+from fdss.project.scenarios import Change, scenario_names
 from fdss.project.schema import BASE_SCENARIO
 from fdss.results.plan import Plan
 from fdss.solve.options import Progress, SolveOptions
@@ -22,52 +22,7 @@ from fdss.studies.levers import Lever
 SOLVING, WHAT_IF = "solving", "what-if"  # The job groups of solves without and with what-if changes.
 _LEAD_ORDER = ("integrated", "separate", "forest")
 _UNDO_LIMIT = 500
-
-
-@dataclass(frozen=True, eq=False)
-class _State:
-    project: Project
-    scenario: str = BASE_SCENARIO
-    moves: tuple[tuple[Lever, float], ...] = ()  # Levers and their factors. Two may multiply the same cell.
-    pins: tuple[Change, ...] = ()  # The other what-if changes.
-
-    @cached_property
-    def changes(self) -> tuple[Change, ...]:
-        return (*(change for lever, factor in self.moves for change in lever.changes(factor)), *self.pins)
-
-    def keeping(self, changes: tuple[Change, ...]) -> "_State":
-        moves = tuple((lever, factor) for lever, factor in self.moves if set(lever.changes(factor)) <= set(changes))
-        moved = replace(self, moves=moves, pins=())
-        return replace(moved, pins=tuple(change for change in changes if change not in moved.changes))
-
-    @cached_property
-    def effective(self) -> Project | None:
-        """None while the scenario or a change names something that is not there."""
-        try:
-            return apply_changes(apply_scenario(self.project, self.scenario), self.changes)
-        except InputError:
-            return None
-
-
-class _Step(QUndoCommand):
-    def __init__(self, text: str, enter: Callable[[_State, bool], None], states: list[_State], merge: bool) -> None:
-        super().__init__(text.replace("&", "&&"))
-        self._enter, (self._before, self.after), self._merge = enter, states, merge
-
-    def redo(self) -> None:
-        self._enter(self.after, self._before.scenario != self.after.scenario)
-
-    def undo(self) -> None:
-        self._enter(self._before, self._before.scenario != self.after.scenario)
-
-    def id(self) -> int:
-        return 1 if self._merge else -1
-
-    def mergeWith(self, other: QUndoCommand) -> bool:
-        if not isinstance(other, _Step) or other.text() != self.text():
-            return False
-        self.after = other.after
-        return True
+_SAME_NPV = 1e-9
 
 
 class Document(QObject):
@@ -92,7 +47,7 @@ class Document(QObject):
         self.jobs.drop()
         self.path = path
         self.selection: tuple[str, tuple[str, ...]] = ("", ())  # A table, and keys of its rows.
-        self._state = _State(project)
+        self._state = State(project)
         self._stored = {(plan.scenario, plan.approach): plan for plan in plans}
         self._what_if: dict[str, Plan] = {}
         self._doubted: WeakSet[Plan] = WeakSet()  # Plans that a later solve failed to replace.
@@ -149,27 +104,28 @@ class Document(QObject):
         after = replace(self._state, project=project, scenario=scenario or self.scenario)
         if changes is not None:
             after = after.keeping(tuple(changes))
+        after = after.without_dangling_changes()
         if (after.scenario, after.changes) != (self.scenario, self.changes) or project is not self.project:
-            self.undo_stack.push(_Step(text, self._enter, [self._state, after], merge=False))
+            self.undo_stack.push(Step(text, self._enter, [self._state, after], merge=False))
 
     def try_changes(self, text: str, changes: Iterable[Change]) -> None:
         """Add what-if changes as one undo step. Each replaces an earlier one to the same cell."""
         merged = {(change.table, change.row, change.column): change for change in (*self.pins, *changes)}
         if (pins := tuple(merged.values())) != self.pins:
-            self.undo_stack.push(_Step(text, self._enter, [self._state, replace(self._state, pins=pins)], merge=False))
+            self.undo_stack.push(Step(text, self._enter, [self._state, replace(self._state, pins=pins)], merge=False))
 
     def move_lever(self, lever: Lever, factor: float) -> None:
         """Multiply a price or cost, as a what-if. A run of moves of one lever is one undo step."""
         if factor != self.factors.get(lever.name, 1):
             others = [move for move in self._state.moves if move[0].name != lever.name]
             after = replace(self._state, moves=tuple(others if factor == 1 else [*others, (lever, factor)]))
-            self.undo_stack.push(_Step(f"Change {lever.label}", self._enter, [self._state, after], merge=True))
+            self.undo_stack.push(Step(f"Change {lever.label}", self._enter, [self._state, after], merge=True))
 
     def set_scenario(self, name: str) -> None:
         if name != self.scenario:
             self._enter(replace(self._state, scenario=name), True)
 
-    def _enter(self, state: _State, switch_scenario: bool) -> None:
+    def _enter(self, state: State, switch_scenario: bool) -> None:
         scenario = state.scenario if switch_scenario else self.scenario
         if scenario not in scenario_names(state.project):
             scenario = BASE_SCENARIO
@@ -224,7 +180,7 @@ class Document(QObject):
         if plan in self._what_if.values():
             return self._state.effective is not None and plan.fingerprint == self._state.effective.fingerprint
         if plan.scenario not in self._fingerprints:
-            applied = _State(self.project, plan.scenario).effective
+            applied = State(self.project, plan.scenario).effective
             self._fingerprints[plan.scenario] = applied.fingerprint if applied else ""
         return plan.fingerprint == self._fingerprints[plan.scenario]
 
@@ -235,14 +191,20 @@ class Document(QObject):
         return any(unanswered or not self.is_current(plan) for plan in self.plans.values())
 
     def store(self, plans: Iterable[Plan]) -> None:
-        """Keep plans under their scenario and approach. A search that ended empty-handed replaces no plan."""
+        """Keep plans under their scenario and approach, in place of that scenario's out-of-date ones.
+
+        A search that ended empty-handed replaces no plan.
+        """
         for plan in plans:
             old = self._stored.get((plan.scenario, plan.approach))
             if old and old.found and not plan.found and plan.status != "infeasible":
                 if plan.status != "stopped":
-                    self._doubted.add(old)
-            else:
-                self._stored[plan.scenario, plan.approach] = plan
+                    self._doubt([old])
+                continue
+            for other in self.plans_of(plan.scenario).values():
+                if other.fingerprint != plan.fingerprint or other in self._doubted:
+                    del self._stored[other.scenario, other.approach]
+            self._stored[plan.scenario, plan.approach] = plan
         self.plans_changed.emit()
 
     def show_what_if(self, plans: Iterable[Plan]) -> None:
@@ -264,27 +226,38 @@ class Document(QObject):
                 self._approach = _LEAD_ORDER[0] if options.approach == "both" else options.approach
             if not options.changes:
                 self.store(found.values())
-            elif (options.scenario, options.changes) == (self.scenario, self.changes):
+            elif found and (options.scenario, options.changes) == (self.scenario, self.changes):
                 self.show_what_if(found.values())
 
         def on_progress(progress: Progress) -> None:
-            if progress.plan:
+            if progress.plan and not self._holds_better(progress.plan):
                 take([progress.plan])
 
         def on_result(plans: list[Plan]) -> None:
-            take(plans)
+            take([plan for plan in plans if not (self.jobs.stopped and self._holds_better(plan))])
             self.solved.emit()
 
         def on_failure(message: str) -> None:
             if message:
                 old = self._what_if if options.changes else self.plans_of(options.scenario)
-                self._doubted.update(plan for plan in old.values() if plan not in found.values())
+                self._doubt(plan for plan in old.values() if plan not in found.values())
                 self.plans_changed.emit()
             elif found:
                 self.solved.emit()
 
         job = partial(solve_job, self.project, options)
         self.jobs.run("Solving", job, on_result, on_progress, on_failure, group=WHAT_IF if options.changes else SOLVING)
+
+    def _doubt(self, plans: Iterable[Plan]) -> None:
+        """The others are out of date already, and become current again if their edit is undone."""
+        self._doubted.update([plan for plan in plans if self.is_current(plan)])
+
+    def _holds_better(self, plan: Plan) -> bool:
+        """Whether a better answer to the same question is at hand, which an unfinished solve must not replace."""
+        old = self.plans.get(plan.approach)
+        if old is None or old.npv is None or old.fingerprint != plan.fingerprint or old in self._doubted:
+            return False
+        return plan.npv is None or old.npv - plan.npv > _SAME_NPV * abs(old.npv)
 
     # Selection
 

@@ -52,14 +52,10 @@ class Exports(QObject):
             each.setEnabled(plan is not None and plan.found)
 
     def _workbook(self) -> None:
-        from fdss.exchange.outbound.workbook import write_workbook
-
-        self._results(write_workbook, "results", "Excel workbook", ".xlsx")
+        self._results(_write_workbook, "results", "Excel workbook", ".xlsx")
 
     def _report(self) -> None:
-        from fdss.exchange.outbound.report import write_report
-
-        self._results(write_report, "report", "PDF report", ".pdf")
+        self._results(_write_report, "report", "PDF report", ".pdf")
 
     def _results(self, write: Callable[..., None], word: str, kind: str, suffix: str) -> None:
         if path := self._results_path(word, kind, suffix):
@@ -73,15 +69,13 @@ class Exports(QObject):
             self._write(path, partial(write, project, shown + kept, path, out_of_date=document.out_of_date), remark)
 
     def _schedule(self) -> None:
-        from fdss.exchange.outbound.geopackage import write_schedule
-
         if path := self._results_path("schedule", "GeoPackage", ".gpkg"):
             document = self._document
             project, shown = self._shown()
             plan = document.lead_of({plan.approach: plan for plan in shown})
             assert plan is not None
             remark = " It is marked as out of date." * document.out_of_date
-            self._write(path, partial(write_schedule, project, plan, path, out_of_date=document.out_of_date), remark)
+            self._write(path, partial(_write_schedule, project, plan, path, out_of_date=document.out_of_date), remark)
 
     def _tables(self) -> None:
         if path := self._path("tables", "Excel workbook", ".xlsx"):
@@ -92,10 +86,8 @@ class Exports(QObject):
             self._write(path, partial(save, self._document.project, path))
 
     def _template(self) -> None:
-        from fdss.exchange.template import write_template
-
         if path := prompts.file_to_save(self._window, "Save template", "fdss template", "Excel workbook", ".xlsx"):
-            self._write(path, partial(write_template, path))
+            self._write(path, partial(_write_template, path))
 
     def _model(self, suffix: str) -> None:
         if path := self._path("model", f"{suffix[1:].upper()} file", suffix):
@@ -138,3 +130,30 @@ class Exports(QObject):
 
         self.background.run(write, on_end)
         self.told.emit(f"Writing {path.name}…")
+
+
+# The writers are slow to import, so that happens in the background too.
+
+
+def _write_workbook(project: Project, plans: list[Plan], path: Path, out_of_date: bool) -> None:
+    from fdss.exchange.outbound.workbook import write_workbook
+
+    write_workbook(project, plans, path, out_of_date)
+
+
+def _write_report(project: Project, plans: list[Plan], path: Path, out_of_date: bool) -> None:
+    from fdss.exchange.outbound.report import write_report
+
+    write_report(project, plans, path, out_of_date)
+
+
+def _write_schedule(project: Project, plan: Plan, path: Path, out_of_date: bool) -> None:
+    from fdss.exchange.outbound.geopackage import write_schedule
+
+    write_schedule(project, plan, path, out_of_date)
+
+
+def _write_template(path: Path) -> None:
+    from fdss.exchange.template import write_template
+
+    write_template(path)

@@ -12,13 +12,13 @@ from fdss.gui.background import wait_for
 from fdss.gui.document import Document
 from fdss.project.files import is_single_file, load_with_warnings
 from fdss.project.grids import WORKBOOK_SUFFIXES
+from fdss.project.new import new_project
 from fdss.project.problems import InputError, Problem
 from fdss.project.project import Project
 from fdss.results.plan import Plan
 from fdss.results.storage import load_with_plans, save_with_plans
 
 _MOST_RECENT = 8
-_NEW_PROJECT = {"period_years": 5, "forest_periods": 20, "network_periods": 6, "discount_rate": 0.05, "ending_stock": 1}
 
 
 class ProjectFiles(QObject):
@@ -50,7 +50,7 @@ class ProjectFiles(QObject):
 
     def new(self) -> None:
         if self.may_leave():
-            self._show(Project().with_settings(**_NEW_PROJECT))
+            self._show(new_project())
             self._document.go_to("stands")
 
     def new_simulated(self) -> None:

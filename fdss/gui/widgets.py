@@ -6,7 +6,7 @@ from itertools import pairwise
 from typing import Any
 
 from PySide6.QtCore import QEvent, QObject, QRectF, QSize, Qt
-from PySide6.QtGui import QAction, QColor, QKeySequence, QPainter, QPaintEvent, QPalette, QShowEvent
+from PySide6.QtGui import QAction, QColor, QIcon, QKeySequence, QPainter, QPaintEvent, QPalette, QShowEvent, QValidator
 from PySide6.QtWidgets import (
     QBoxLayout,
     QDialog,
@@ -23,7 +23,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from fdss.gui.tables.cell_text import shown
+from fdss.gui.tables.cell_text import number_in, shown
 from fdss.gui.theme import scaled, tones
 
 STRETCH = None  # In `row` and `column`: room that takes up the slack.
@@ -111,6 +111,19 @@ class NumberBox(QDoubleSpinBox):
     def textFromValue(self, value: float) -> str:
         return shown(value)
 
+    def valueFromText(self, text: str) -> float:
+        number = self._read(text)
+        return self.value() if isinstance(number, str) or number != number else number
+
+    def validate(self, text: str, position: int) -> tuple[QValidator.State, str, int]:
+        """Qt's own check refuses keys while the separators of 1,000,000 are out of place."""
+        number = self._read(text)
+        fits = not isinstance(number, str) and self.minimum() <= number <= self.maximum()
+        return QValidator.State.Acceptable if fits else QValidator.State.Intermediate, text, position
+
+    def _read(self, text: str) -> float | str:
+        return number_in(text.removesuffix(self.suffix()))
+
 
 class Lazy(QWidget):
     """Stands in for a view that is slow to import, until that is first needed."""
@@ -185,6 +198,8 @@ def menu_button(text: str, menu: QMenu) -> QToolButton:
 def ok_and_cancel(dialog: QDialog, ok: str = "OK") -> QDialogButtonBox:
     buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
     buttons.button(QDialogButtonBox.StandardButton.Ok).setText(ok)
+    for each in buttons.buttons():
+        each.setIcon(QIcon())
     buttons.accepted.connect(dialog.accept)
     buttons.rejected.connect(dialog.reject)
     return buttons

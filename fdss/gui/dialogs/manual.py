@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from itertools import product
 from pathlib import Path
 
 from PySide6.QtCore import QEvent, QSignalBlocker, Qt, QUrl
@@ -29,7 +30,7 @@ _PICTURE = "\ufffc"  # The letter that stands for a picture in a text.
 
 
 class _Page(QTextBrowser):
-    """Markdown as Qt reads it, with the anchors, table rules and picture sizes that Qt leaves out."""
+    """Markdown as Qt reads it, with the anchors, table shading and picture sizes that Qt leaves out."""
 
     def __init__(self) -> None:
         super().__init__(openLinks=False)
@@ -69,12 +70,17 @@ class _Page(QTextBrowser):
         for table in self.document().rootFrame().childFrames():
             if isinstance(table, QTextTable):
                 rules = table.format()
-                rules.setBorderCollapse(True)
-                rules.setBorder(1)
-                rules.setBorderBrush(QColor(tones().border))
+                rules.setBorder(0)
+                rules.setCellSpacing(0)
                 rules.setCellPadding(5)
+                rules.setTopMargin(8)
                 rules.setBottomMargin(10)
                 table.setFormat(rules)
+                for line, place in product(range(0, table.rows(), 2), range(table.columns())):
+                    cell = table.cellAt(line, place)
+                    shading = cell.format()
+                    shading.setBackground(QColor(tones().window if line else tones().grid))
+                    cell.setFormat(shading)
 
     def _fit_pictures(self) -> None:
         room = self.width() - 3 * _MARGIN

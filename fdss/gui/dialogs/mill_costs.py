@@ -16,7 +16,7 @@ from PySide6.QtWidgets import (
 )
 
 from fdss.gui.tables.cell_text import shown
-from fdss.gui.widgets import NumberBox, Text, column, ok_and_cancel, row
+from fdss.gui.widgets import STRETCH, NumberBox, Text, column, ok_and_cancel, row
 from fdss.project.edits import without_rows
 from fdss.project.mill_costs import CAPITAL_EXPONENT, OPERATING_EXPONENT, capacity_options, operating_costs
 from fdss.project.problems import InputError
@@ -41,6 +41,7 @@ class _CostDialog(QDialog):
         self.smallest, self.largest = NumberBox(), NumberBox()
         self.exponent = NumberBox(maximum=1, singleStep=0.01, value=exponent)
         self.form = QFormLayout()
+        self.form.setSpacing(8)
         for label, field in (
             ("&Mill type:", self.mill_type),
             ("&Capacity of the known mill:", self.capacity),
@@ -55,7 +56,7 @@ class _CostDialog(QDialog):
         self.preview.setMinimumWidth(340)
         self.preview.header().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
         self.message, self.buttons = Text(tone="bad", wrap=True), ok_and_cancel(self)
-        body = row(self.form, self.preview, spacing=16)
+        body = row(column(self.form, STRETCH), self.preview, spacing=16)
         self.setLayout(column(Text(explanation, wrap=True), body, self.message, self.buttons, margin=12, spacing=10))
         for box in (self.capacity, self.cost, self.exponent, self.smallest, self.largest):
             box.valueChanged.connect(self.recompute)

@@ -93,6 +93,9 @@ class SimulatedForestDialog(QDialog):
         forms[1].addRow("Regions, &west to east:", self.columns)
         forms[1].addRow("Regions, south to &north:", self.rows)
         forms[1].addRow("&Mill sites:", self.site_count)
+        for form in forms:
+            form.setSpacing(8)
+        self.mean_area.setAlignment(Qt.AlignmentFlag.AlignLeft)
         self.editors = {
             name: DistributionEditor(_TITLES.get(name, name.replace("_", " ").capitalize()), recipe.distributions[name])
             for name in ATTRIBUTES

@@ -34,7 +34,11 @@ def exact(cell: Any) -> str:
 
 def typed(text: str, column: Column) -> float | str:
     """The cell that typed or pasted text stands for. What is not a number stays text, and is marked as wrong."""
-    return read_number(text, [QLocale().decimalPoint()]) if column.is_numeric and text.strip() else text.strip()
+    return number_in(text) if column.is_numeric and text.strip() else text.strip()
+
+
+def number_in(text: str) -> float | str:
+    return read_number(text, [QLocale().decimalPoint()])
 
 
 def block_text(block: list[list[str]]) -> str:

@@ -48,7 +48,7 @@ class OptionsDialog(QDialog):
         self._add_choice("approach")
         self._form.addRow("&Time limit:", self.time_limit)
         self._form.addRow("", self.keep_proving)
-        self._form.addRow("", Text("Narrows down how much better any other plan can be.", "muted", wrap=True))
+        self._form.addRow("", Text("Narrows down how much better a plan can be.", "muted", wrap=True))
         self._add_choice("method")
         self._add_choice("backend")
         self._form.addRow(ok_and_cancel(self))

@@ -1,0 +1,69 @@
+"""What undo and redo go back and forth between."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from PySide6.QtGui import QUndoCommand
+
+from fdss.project.problems import InputError
+from fdss.project.project import Project
+from fdss.project.scenarios import Change, apply_changes, apply_scenario
+from fdss.project.schema import BASE_SCENARIO
+from fdss.studies.levers import Lever
+
+
+@dataclass(frozen=True, eq=False)
+class State:
+    """The tables, with the scenario and what-if changes that are laid over them."""
+
+    project: Project
+    scenario: str = BASE_SCENARIO
+    moves: tuple[tuple[Lever, float], ...] = ()  # Levers and their factors. Two may multiply the same cell.
+    pins: tuple[Change, ...] = ()  # The other what-if changes.
+
+    @cached_property
+    def changes(self) -> tuple[Change, ...]:
+        return (*(change for lever, factor in self.moves for change in lever.changes(factor)), *self.pins)
+
+    def keeping(self, changes: tuple[Change, ...]) -> "State":
+        moves = tuple((lever, factor) for lever, factor in self.moves if set(lever.changes(factor)) <= set(changes))
+        moved = replace(self, moves=moves, pins=())
+        return replace(moved, pins=tuple(change for change in changes if change not in moved.changes))
+
+    def without_dangling_changes(self) -> "State":
+        """Less the what-if changes to rows that have been renamed or deleted."""
+        if not self.changes or self.effective is not None:
+            return self
+        return self.keeping(tuple(each for each in self.changes if State(self.project, pins=(each,)).effective))
+
+    @cached_property
+    def effective(self) -> Project | None:
+        """None while the scenario or a change names something that is not there."""
+        try:
+            return apply_changes(apply_scenario(self.project, self.scenario), self.changes)
+        except InputError:
+            return None
+
+
+class Step(QUndoCommand):
+    """Goes between two states. It switches the scenario only if the edit itself did."""
+
+    def __init__(self, text: str, enter: Callable[[State, bool], None], states: list[State], merge: bool) -> None:
+        super().__init__(text.replace("&", "&&"))
+        self._enter, (self._before, self.after), self._merge = enter, states, merge
+
+    def redo(self) -> None:
+        self._enter(self.after, self._before.scenario != self.after.scenario)
+
+    def undo(self) -> None:
+        self._enter(self._before, self._before.scenario != self.after.scenario)
+
+    def id(self) -> int:
+        return 1 if self._merge else -1
+
+    def mergeWith(self, other: QUndoCommand) -> bool:
+        if not isinstance(other, Step) or other.text() != self.text():
+            return False
+        self.after = other.after
+        return True
