@@ -5,7 +5,7 @@ import math
 from typing import Any
 
 import pyqtgraph as pg
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QFont, QFontMetrics
 
 from fdss.gui.charts.figure import Axis
@@ -44,6 +44,10 @@ class PlainAxis(pg.AxisItem):
             texts = axis.names or tick_labels(self._ticks(*span, 8))
             widest = max(map(self._metrics.horizontalAdvance, texts), default=0)
             self.setWidth(min(widest, _WIDEST_NAME) + 12 + for_label)
+
+    def boundingRect(self) -> QRectF:
+        """Wider than pyqtgraph's, which drops the labels at the very ends."""
+        return super().boundingRect().adjusted(-20, -10, 20, 10)
 
     def tickValues(self, low: float, high: float, pixels: float) -> list[tuple[float, list[float]]]:
         low, high = sorted((low, high))

@@ -5,7 +5,7 @@ import html
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QFont, QPainter, QPen, QResizeEvent
+from PySide6.QtGui import QColor, QFont, QFontMetrics, QPainter, QPen, QResizeEvent
 from PySide6.QtWidgets import QWidget
 
 from fdss.gui.charts.axes import PlainAxis
@@ -56,6 +56,7 @@ class Chart(Picture):
         return self._panes[plot].box.mapViewToScene(QPointF(*pair))
 
     def paint_over(self, painter: QPainter) -> None:
+        painter.setFont(self._small_font)
         for entry, box in zip(self.legend, self._legend_boxes(), strict=True):
             paint_entry(painter, entry, box)
         for position, plot in enumerate(self.figure.plots):
@@ -88,8 +89,14 @@ class Chart(Picture):
         if self.figure.plots:
             self._leave_room_for_legend()
 
+    @property
+    def _small_font(self) -> QFont:
+        return scaled(self.font(), 0.92)
+
     def _legend_boxes(self) -> list[QRectF]:
-        return flowed(self.legend, self.fontMetrics(), MARGIN, self.header_height, self.width() - 2 * MARGIN)
+        return flowed(
+            self.legend, QFontMetrics(self._small_font), MARGIN, self.header_height, self.width() - 2 * MARGIN
+        )
 
     def _leave_room_for_legend(self) -> None:
         top = max((box.bottom() for box in self._legend_boxes()), default=self.header_height)

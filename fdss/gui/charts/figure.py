@@ -10,6 +10,7 @@ import pandas as pd
 from fdss.results import colours, formatting
 
 _MOST_STACKED = 16  # More colours than this cannot be told apart.
+_LETTERS_ACROSS = 100
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,11 @@ class Axis:
     @property
     def label(self) -> str:
         return f"{self.title} ({formatting.unit(self.unit)})" if self.unit else self.title
+
+    @property
+    def crowded(self) -> bool:
+        """Whether its names need a line each, rather than standing side by side."""
+        return len(self.names) * max(map(len, self.names), default=0) > _LETTERS_ACROSS
 
     def describe(self, place: float) -> str:
         if self.names:

@@ -59,7 +59,7 @@ def histogram(project: Project, pick: Pick) -> Content:
     table = pd.DataFrame(sums.reshape(len(places), len(regions)), places, regions)[order]
     table = with_rest(table, largest(table.sum()), "Other regions") if region == ALL_REGIONS else table[[region]]
     measure = Axis("Area", project.unit("{area}")) if by_area else Axis("Stands", whole=True)
-    plot = Plot(axis, measure, stacked(table, colour_of, width * 0.9))
+    plot = Plot(axis, measure, stacked(table, colour_of, width * 0.9), sideways=axis.crowded)
     first = Field(title, list(axis.names)) if axis.names else amounts(f"{title}, class middle", unit, places)
     return Content(
         Figure(f"{measure.title} by {title.lower()} and region", [plot]),
@@ -112,8 +112,8 @@ def yield_curves(project: Project, selected: Sequence[str], pick: Pick) -> Conte
 
     text = ""
     if curve in curves:
-        colour_of = colours.material_colours(project) | colours.table_colours(project, "wood_types")
-        lines = [line(name, colour_of.get(name, ""), curve, [name], name not in woods) for name in columns]
+        colour_of = colours.colours_for([*woods, *columns])
+        lines = [line(name, colour_of[name], curve, [name], name not in woods) for name in columns]
         title = f"Yields of {curve} at full stocking"
     else:
         volume = pick("Volume", [ALL_WOOD] * bool(woods) + columns)

@@ -9,7 +9,7 @@ from PySide6.QtGui import QColor, QFontMetrics, QPainter, QPen
 from fdss.gui.charts.picture import write
 from fdss.gui.theme import tones
 
-_SAMPLE_WIDTH = 18
+_SAMPLE_WIDTH = 17
 _WIDEST_NAME = 190
 
 
@@ -28,7 +28,7 @@ def flowed(entries: Sequence[Entry], metrics: QFontMetrics, left: float, top: fl
         if x > left and x + needed > left + width:
             x, y = left, y + height
         boxes.append(QRectF(x, y, needed, height))
-        x += needed + 10
+        x += needed + 7
     return boxes
 
 

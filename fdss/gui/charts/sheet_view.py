@@ -130,7 +130,6 @@ class SheetView(QTableView):
         self._widths: list[int] = []
         self.setModel(self.cells)
         self.setAlternatingRowColors(True)
-        self.setShowGrid(False)
         self.setWordWrap(False)
         self.setTabKeyNavigation(False)
         self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)

@@ -53,7 +53,8 @@ def npv(cases: Cases, pick: Pick) -> Content:
         return Content(text="These plans are for the forest only, and have no NPV. See Harvest.")
     table, currency = npv_table(cases.plans), cases.project.setting("currency")
     bars = grouped([(APPROACH_TITLES[each], colours.APPROACH_COLOURS[each], table[each]) for each in cases.approaches])
-    plot = Plot(Axis(names=list(table["scenario"])), Axis("NPV", currency), bars)
+    names = Axis(names=list(table["scenario"]))
+    plot = Plot(names, Axis("NPV", currency), bars, sideways=names.crowded)
     money = partial(formatting.money, currency=currency)
     sheet = [
         Field(cases.noun.title(), table["scenario"]),

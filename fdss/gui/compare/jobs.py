@@ -1,6 +1,6 @@
 """The comparisons as jobs for the solver process, which imports this module: it must stay free of Qt."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from fdss.project.project import Project
@@ -22,7 +22,7 @@ def scenarios_job(
 
 
 def forests_job(
-    project: Project, seeds: list[int], options: SolveOptions, planner: Any, report: Callback, stop: Callback
+    project: Project, seeds: Sequence[int], options: SolveOptions, planner: Any, report: Callback, stop: Callback
 ) -> list[Plan]:
     return run_forests(project, seeds, options, report, stop)
 

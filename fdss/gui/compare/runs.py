@@ -15,8 +15,14 @@ from fdss.project.scenarios import scenario_names
 from fdss.results.plan import Plan
 from fdss.results.words import listed
 from fdss.solve.worker import Job
+from fdss.studies.scenario_runs import next_seeds
 
 SCENARIOS, FORESTS = "Scenarios", "Simulated forests"
+_SCENARIOS_INVITATION = "Press Run all to solve every scenario under both approaches, and see them side by side."
+_FORESTS_INVITATION = (
+    "Press Run all to draw this simulated forest anew several times and solve each draw. "
+    "That shows how much of the answer is down to the luck of one draw."
+)
 
 
 class Runs(Study):
@@ -41,7 +47,7 @@ class Runs(Study):
         self._running_forests, self._taken = self.over.currentText() == FORESTS, set()
         if not self._running_forests:
             return partial(scenarios_job, project, options)
-        seeds = [_FIRST_SEED + draw for draw in range(self.count.value())]
+        seeds = next_seeds(project, self.count.value())
         return partial(forests_job, project, seeds, replace(options, scenario=document.scenario))
 
     def question(self) -> Hashable:
@@ -88,11 +94,3 @@ class Runs(Study):
             content.text,
         )
         return replace(content, text=" ".join(filter(None, remarks)), out_of_date=bool(old))
-
-
-_FIRST_SEED = 101
-_SCENARIOS_INVITATION = "Press Run all to solve every scenario under both approaches, and see them side by side."
-_FORESTS_INVITATION = (
-    "Press Run all to draw this simulated forest anew several times and solve each draw. "
-    "That shows how much of the answer is down to the luck of one draw."
-)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import lru_cache, partial
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -13,6 +13,7 @@ from fdss.gui.charts.attributes import attribute_names, attribute_unit, attribut
 from fdss.gui.charts.axes import round_step
 from fdss.gui.charts.figure import Axis, largest
 from fdss.gui.charts.legend import Entry
+from fdss.gui.map.cuts import cuts_by_row
 from fdss.gui.theme import is_dark, tones
 from fdss.project.project import Project
 from fdss.results import colours, formatting
@@ -21,7 +22,7 @@ from fdss.results.plan import Plan
 ALL_PERIODS = 0
 _MOST_CLASSES = 6
 _DARK_GREENS = ("#27423c", "#2b614e", "#3a825d", "#62a56e", "#a3c98a")
-_LIGHT_GREENS = (*colours.GREENS[:-1], "#237a60")
+_LIGHT_GREENS = ("#e6f0bd", *colours.GREENS[1:-1], "#237a60")
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,36 +107,8 @@ def _region_names(project: Project, period: int) -> Shading:
     return Shading("regions", "", classes, np.arange(len(names)))
 
 
-@lru_cache(maxsize=2)
-def _rows_of_cuts(plan: Plan, stands: "_Same") -> np.ndarray:
-    """The stands table's row for each row of the schedule; -1 for a stand that is gone."""
-    names = pd.Index(stands.cells, dtype=object)
-    first = np.flatnonzero(~names.duplicated())
-    return np.append(first, -1)[names[first].get_indexer(pd.Index(plan.table("schedule")["stand"], dtype=object))]
-
-
-@dataclass(frozen=True, eq=False)
-class _Same:
-    """Lets a cache recognise a column of a project, which never changes, by its identity."""
-
-    cells: np.ndarray
-
-    def __hash__(self) -> int:
-        return id(self.cells)
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, _Same) and other.cells is self.cells
-
-
-def _cuts(project: Project, plan: Plan) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The stand's row, the period and the volume of each cut."""
-    rows, schedule = _rows_of_cuts(plan, _Same(project.cells("stands", "stand"))), plan.table("schedule")
-    known = rows >= 0
-    return rows[known], schedule["period"].to_numpy(int)[known], schedule["volume"].to_numpy(float)[known]
-
-
 def _stand_harvest(project: Project, plan: Plan, period: int) -> Shading:
-    (rows, periods, volumes), areas = _cuts(project, plan), project.values("stands", "area")
+    (rows, periods, volumes), areas = cuts_by_row(project, plan), project.values("stands", "area")
     now = (periods == period) | (period == ALL_PERIODS)
     with np.errstate(divide="ignore", invalid="ignore"):
         values = np.bincount(rows[now], volumes[now], len(areas)) / areas
@@ -148,7 +121,7 @@ def _stand_harvest(project: Project, plan: Plan, period: int) -> Shading:
 
 
 def _first_cut(project: Project, plan: Plan, period: int) -> Shading:
-    rows, periods, _ = _cuts(project, plan)
+    rows, periods, _ = cuts_by_row(project, plan)
     first = np.full(project.row_count("stands"), np.nan)
     np.fmin.at(first, rows, periods.astype(float))
     shading = _graded("stands", "Period of first cut", "", first, first, "No cut", whole=True)

@@ -1,0 +1,38 @@
+"""A plan's cuts, matched by name to the rows of the stands table. Matching is slow, so it is done once."""
+
+from weakref import WeakKeyDictionary
+
+import numpy as np
+import pandas as pd
+
+from fdss.project.project import Project
+from fdss.results.plan import Plan
+
+
+class _Matcher:
+    def __init__(self, names: np.ndarray) -> None:
+        self.names = names
+        index = pd.Index(names, dtype=object)
+        first = np.flatnonzero(~index.duplicated())
+        self._index, self._rows = index[first], np.append(first, -1)
+        self._matched: WeakKeyDictionary[Plan, np.ndarray] = WeakKeyDictionary()
+
+    def rows(self, plan: Plan) -> np.ndarray:
+        """One per row of the schedule; -1 for a stand that is gone."""
+        if plan not in self._matched:
+            cut = pd.Index(np.asarray(plan.table("schedule")["stand"]), dtype=object)
+            self._matched[plan] = self._rows[self._index.get_indexer(cut)]
+        return self._matched[plan]
+
+
+_matcher = _Matcher(np.empty(0, dtype=object))
+
+
+def cuts_by_row(project: Project, plan: Plan) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The stand's row, the period and the volume of each cut."""
+    global _matcher
+    if _matcher.names is not project.cells("stands", "stand"):
+        _matcher = _Matcher(project.cells("stands", "stand"))
+    rows, schedule = _matcher.rows(plan), plan.table("schedule")
+    known = rows >= 0
+    return rows[known], schedule["period"].to_numpy(int)[known], schedule["volume"].to_numpy(float)[known]
