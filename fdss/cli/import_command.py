@@ -2,6 +2,7 @@
 
 import argparse
 import sys
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -52,6 +53,7 @@ def add_parser(subparsers: Any) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from fdss.exchange.inbound.importing import import_file
+    from fdss.exchange.inbound.reading import Reader
     from fdss.project.files import load_with_warnings
     from fdss.results.storage import load_with_plans, save_with_plans
 
@@ -66,12 +68,26 @@ def run(args: argparse.Namespace) -> int:
             loaded = load_with_warnings(args.into)
             project = loaded.project
             tell(loaded.warnings)
-    outcome = import_file(args.file, project, answers)
-    problems = outcome.problems + _unused(answers, outcome)
+    reader = Reader()
+    outcome, problems = import_file(args.file, project, answers, reader), []
+    if not args.into and _only_guessed_yields_failed(outcome):  # A report on the stands does not need them.
+        problems = [replace(problem, severity="warning") for problem in outcome.problems if problem.severity == "error"]
+        outcome = import_file(args.file, None, answers | {"curves": "none"}, reader)
+    problems += outcome.problems + _unused(answers, outcome)
     if args.into and outcome.project:
         save_with_plans(outcome.project, plans, args.into)
     _report(args, outcome, problems)
     return DONE if outcome.project else BAD_INPUT
+
+
+def _only_guessed_yields_failed(outcome: "Outcome") -> bool:
+    failed = {step for step, problem in outcome.problems_by_step if problem.severity == "error"}
+    return (
+        bool(failed)
+        and failed <= {"yields", "wood"}
+        and "curves" in outcome.answers
+        and outcome.answers["curves"].origin == "guessed"
+    )
 
 
 def _flag(question: Question) -> str:

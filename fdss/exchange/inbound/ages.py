@@ -21,6 +21,10 @@ _ROMAN = {
     for at, name in enumerate(["I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X", "XI", "XII"], start=1)
 }
 _YEAR_FIRST = re.compile(r"(\d{4})[-/.年]?(\d{1,2})[-/.月]?(\d{1,2})(?:\D.*)?")
+_MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
+_MONTH_NAMED = re.compile(
+    rf"(?:(\d{{1,2}})\W*)?({'|'.join(_MONTHS)})[a-z]*\W*(?:(\d{{1,2}})\W+)?(\d{{4}}|\d{{2}})", re.I
+)
 _YEAR_LAST = re.compile(r"(\d{1,2})[-/.] ?(\d{1,2})[-/.] ?(\d{4}|\d{2})(?: .*)?")
 
 
@@ -54,7 +58,7 @@ def read_ages(
 
 def _guess_unit(source: Source, column: str) -> tuple[str, str]:
     texts = source.sample(column)
-    dates = sum(bool(_YEAR_LAST.fullmatch(text) or (len(text) > 7 and _YEAR_FIRST.fullmatch(text))) for text in texts)
+    dates = sum(len(text) > 5 and bool(_date(text, True, 2000) or _date(text, False, 2000)) for text in texts)
     years = sum(text.isdecimal() and len(text) == 4 and _YEARS[0] <= int(text) <= _YEARS[1] for text in texts)
     if 2 * (dates + years) > len(texts):
         return "planted", "it holds dates" if dates else "it holds calendar years"
@@ -110,10 +114,16 @@ def _date(text: str, day_first: bool | None, latest_year: int = 0) -> datetime.d
         if re.fullmatch(r"\d{5}(\.\d*)?", text):  # A date as a spreadsheet stores it.
             return _SPREADSHEET_EPOCH + datetime.timedelta(days=float(text))
         if day_first is not None and (parts := _YEAR_LAST.fullmatch(text)):
-            first, second, year = map(int, parts.groups())
-            year = year if len(parts[3]) == 4 else latest_year - (latest_year - year) % 100
+            first, second, year = int(parts[1]), int(parts[2]), _year(parts[3], latest_year)
             return datetime.date(year, second, first) if day_first else datetime.date(year, first, second)
+        if parts := _MONTH_NAMED.fullmatch(text):
+            month = _MONTHS.index(parts[2].lower()) + 1
+            return datetime.date(_year(parts[4], latest_year), month, int(parts[1] or parts[3] or 15))
         parts = _YEAR_FIRST.fullmatch(text) if len(text) > 7 else None
         return datetime.date(*map(int, parts.groups())) if parts else None
     except ValueError:
         return None
+
+
+def _year(digits: str, latest: int) -> int:
+    return int(digits) if len(digits) == 4 else latest - (latest - int(digits)) % 100

@@ -66,7 +66,6 @@ def settle_curves(
         return project, staying
     written, curves = source.keys(*key), project.keys("curves")
     if not curves:
-        interview.warn("yields", "There are no yield curves yet. Import or enter them before you solve.")
         cells["curve"] = written
         return project, staying
     interview.incomplete.update(np.flatnonzero(lacking).tolist())

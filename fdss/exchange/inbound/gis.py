@@ -10,7 +10,6 @@ import shutil
 import tempfile
 import warnings
 import zipfile
-import zlib
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from functools import partial
@@ -99,13 +98,12 @@ def _layers_of(name: str, parts: dict[str, Opener]) -> Layers:
 
 @contextmanager
 def _explaining(name: str) -> Iterator[None]:
-    """Turn what the libraries raise on a damaged file into a message. GDAL's errors are RuntimeErrors."""
-    from shapely.errors import ShapelyError
-
-    damage = (OSError, RuntimeError, ValueError, LookupError, TypeError, AttributeError, EOFError, OverflowError)
+    """The libraries raise nearly any kind of error on a damaged file."""
     try:
         yield
-    except (*damage, zipfile.BadZipFile, zlib.error, ShapelyError) as error:
+    except (InputError, MemoryError):
+        raise
+    except Exception as error:
         raise InputError(f"{name} cannot be read; it may be damaged ({str(error)[:200]}).") from None
 
 

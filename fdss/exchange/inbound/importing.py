@@ -7,21 +7,20 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import shapely
 
+from fdss.exchange.inbound.contents import fitness, guess_table
 from fdss.exchange.inbound.curves import with_yields
 from fdss.exchange.inbound.interview import Answer, Interview, Step, read_mapping
 from fdss.exchange.inbound.library import with_examples
 from fdss.exchange.inbound.matching import matching_curves
 from fdss.exchange.inbound.merging import with_new_rows
-from fdss.exchange.inbound.mills import capacity_columns, import_mills, import_sites
+from fdss.exchange.inbound.mills import import_mills, import_sites
 from fdss.exchange.inbound.planning import with_planning_settings
 from fdss.exchange.inbound.reading import TEXT_SUFFIXES, Reader, SourceFile, choose_sheet
 from fdss.exchange.inbound.regions import import_regions
 from fdss.exchange.inbound.source import Source
 from fdss.exchange.inbound.stands import import_stands
-from fdss.exchange.inbound.vocabulary import likeness, named, plain
-from fdss.exchange.inbound.yield_layout import yield_table_fitness
+from fdss.exchange.inbound.vocabulary import plain
 from fdss.exchange.inbound.yield_tables import Partners, read_yield_table
 from fdss.project.new import new_project
 from fdss.project.problems import FIRST_DATA_ROW, InputError, Problem
@@ -87,11 +86,11 @@ def _imported(interview: Interview, outcome: Outcome, path: Path, into: Project 
     before = into or new_project()
     file = outcome.file = reader.open(path, interview.text("encoding") if path.suffix.lower() in TEXT_SUFFIXES else "")
     table = outcome.table = interview.text(
-        "table", *_guess_table(interview, file), ["stands"] if file.woodstock else None
+        "table", *guess_table(interview, before, file), ["stands"] if file.woodstock else None
     )
     _recall(interview, before, file, table)
     sheet = outcome.sheet = choose_sheet(
-        interview, "sheet", file, lambda each: _fitness(each, file.glimpse(each))[table]
+        interview, "sheet", file, lambda each: fitness(before, each, file.glimpse(each))[table]
     )
     source = outcome.source = file.table(interview, sheet)
     if table == "stands":
@@ -117,45 +116,6 @@ def _imported(interview: Interview, outcome: Outcome, path: Path, into: Project 
 
 def _has_forest(project: Project) -> bool:
     return bool(project.row_count("stands") and project.row_count("yields"))
-
-
-def _fitness(sheet: str, source: Source) -> dict[str, float]:
-    """How much a sheet looks like each table. Of equals, the first counts."""
-    columns = list(source.columns)
-    area, age = (max((likeness(column, meaning) for column in columns), default=0.0) for meaning in ("area", "age"))
-    dimensions = set() if source.shapes is None else set(shapely.get_dimensions(source.shapes[:100]).tolist())
-    located = 0 in dimensions or bool(named(columns, "x") and named(columns, "y"))
-    by_name = {table: likeness(sheet, table) for table in ("stands", "regions", "sites", "mills")}
-    of_stands = (
-        (area and age) or named(columns, "planted") or any(likeness(column, "stand") > 2.5 for column in columns)
-    )
-    return {
-        "stands": area
-        + bool(area and age)
-        + 2 * bool(of_stands)
-        + 2 * (2 in dimensions)
-        + by_name["stands"]
-        + bool(columns) / 10,
-        "yields": 0 if dimensions or located else yield_table_fitness(sheet, source),
-        "regions": (located or 2 in dimensions)
-        * (3 * by_name["regions"] + bool(named(columns[:1], "region")))
-        * (not age),
-        "mills": bool(capacity_columns(source)[0]) * (1 + located + by_name["mills"]),
-        "sites": located * (0.9 + by_name["sites"]),
-    }
-
-
-def _guess_table(interview: Interview, file: SourceFile) -> tuple[str, str]:
-    if file.woodstock:
-        return "stands", "it is a Woodstock model"
-    if any(map(interview.is_given, ("table", "stands.area", "stands.age"))):
-        return "stands", ""
-    asked = interview.given("sheet")
-    sheets = [sheet for sheet in file.sheets if sheet == asked] or file.sheets
-    scores = [_fitness(sheet, file.glimpse(sheet)) for sheet in sheets]
-    best = {table: max(score[table] for score in scores) for table in scores[0]}
-    # A workbook with an inventory is about that, whatever else it holds.
-    return "stands" if len(sheets) > 1 and best["stands"] > 3 else max(best, key=best.__getitem__), "by its columns"
 
 
 def _recall(interview: Interview, project: Project, file: SourceFile, table: str) -> None:

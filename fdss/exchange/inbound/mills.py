@@ -3,6 +3,7 @@
 import re
 
 import numpy as np
+import pandas as pd
 
 from fdss.exchange.inbound.interview import Interview
 from fdss.exchange.inbound.matching import one_spelling
@@ -48,6 +49,9 @@ def import_mills(interview: Interview, project: Project, source: Source) -> Proj
         interview.report(
             source.problems("error", "existing_mills", None, unknown, lambda at: message.format(cells["site"][at]))
         )
+    repeated = pd.DataFrame({"site": cells["site"], "type": types}).duplicated().to_numpy()
+    twice = "An earlier row has a mill of this type at this site."
+    interview.report(source.problems("error", "existing_mills", None, repeated, lambda _: twice))
     new_types = [name for name in dict.fromkeys(types) if name not in project.keys("mill_types")]
     if new_types:
         message = f"New mill types need their inputs, products and costs before a solve: {', '.join(new_types[:20])}."

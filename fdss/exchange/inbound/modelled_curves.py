@@ -7,7 +7,7 @@ from fdss.exchange.inbound.curves import with_yields
 from fdss.exchange.inbound.interview import Interview
 from fdss.exchange.inbound.merging import with_new_rows
 from fdss.exchange.inbound.source import Source
-from fdss.exchange.inbound.vocabulary import named
+from fdss.exchange.inbound.vocabulary import likeness, named
 from fdss.exchange.inbound.yield_tables import YieldTable
 from fdss.forest import growth
 from fdss.project.problems import InputError
@@ -18,7 +18,10 @@ def growth_model_fits(interview: Interview, stands: Source) -> bool:
     if interview.is_known("stands.site_class") and interview.is_known("stands.cover"):
         return True
     sites, covers = named(stands.columns, "site_class"), named(stands.columns, "cover")
-    return bool(sites and covers) and np.mean(_curve_names(stands, sites[0], covers[0]) != "") > 0.5
+    has_own_curves = any(likeness(column, "curve") > 2.5 for column in stands.columns)
+    return (
+        bool(sites and covers) and not has_own_curves and np.mean(_curve_names(stands, sites[0], covers[0]) != "") > 0.5
+    )
 
 
 def from_growth_model(

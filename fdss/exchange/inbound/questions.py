@@ -47,7 +47,7 @@ _QUESTIONS = (
     Question("header_row", "Header row", "number", "Row that holds the column names", saved=False),
     Question("decimal", "Decimal mark", "choice", "How numbers that are stored as text are written",
              _DECIMAL_MARKS, saved=False),
-    Question("encoding", "Text encoding", "text", "Of a CSV file, such as cp1251 or shift_jis. Blank: found from the file"),
+    Question("encoding", "Text encoding", "text", "Of a CSV file, such as cp1251. Blank: found from the file"),
     Question("action", "Clear-cut action", "choice", "The Woodstock action that is the clear-cut"),
 
     Question("stands.stand", "Stand name", "columns", "Name or number of the stand. None: numbered in order"),

@@ -49,6 +49,8 @@ def import_stands(
         curves: StandCurves = from_woodstock(interview, project, file, years_per_age)
     else:
         curves = find_curves(interview, project, reader, file, source, sheet, (area, age))
+    if not curves.project.row_count("curves"):
+        interview.warn("yields", "There are no yield curves yet. Import or enter them before you solve.")
     cells["curve"] = curves.names.astype(object)
     if curves.operable is not None:
         cells["harvestable"][~curves.operable] = "no"

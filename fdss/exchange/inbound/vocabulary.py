@@ -60,7 +60,7 @@ _WORDS = {
 }
 # A header with one of these words is about something else: basal area, minimum age, "using age class".
 _MISLEADING = {
-    "area": "basal basimetrica terriere name code id class",
+    "area": "basal basimetrica terriere name code id class per volume vol m3 m3ha ft3 mbf stems trees cost",
     "age": "min max using use harvest rotation",
     "stand": "age area type class height volume origin",
     "site_class": "index",
@@ -113,6 +113,8 @@ def likeness(header: str, meaning: str) -> float:
     """Above 2 if the header is a word for this meaning, above 1 if it holds one, else 0."""
     synonyms, words = _WORDS[meaning].split(), words_of(header)
     if set(words) & set(_MISLEADING.get(meaning, "").split()):
+        return 0.0
+    if meaning == "area" and re.search(r"/\s*(ha|ac)", header, re.IGNORECASE):
         return 0.0
     whole = {plain(header), plain(re.sub(r"[(\[].*", "", header))}
     parts = _parts(header)

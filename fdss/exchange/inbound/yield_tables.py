@@ -89,14 +89,17 @@ def read_volumes(
     if others:
         log_columns = interview.several("yields.logs", [c for c in log_guess if c in others], "by their names", others)
     if not (wood_columns or log_columns):
-        raise InputError(
-            f"Say which column of the yield table holds the volume: {', '.join(candidates) or 'none is left'}."
-        )
+        columns = ", ".join(source.columns)
+        raise InputError(f"No column of the yield table was found to hold volumes. Its columns are: {columns}.")
     rows = np.arange(len(source))
     labels = {column: np.full(len(source), column, dtype=object) for column in (*wood_columns, *log_columns)}
     if len(labels) == 1 and wood_columns:
         labels[wood_columns[0]] = _wood_of_rows(interview, source, others, (*key, age))
     parts = {column: _points(source, rows, curves, ages, labels[column], _amounts(source, column)) for column in labels}
+    for column in labels:
+        if blanks := int(np.isnan(source.numbers(column)).sum()):
+            message = f"Blank cells ({blanks:,}) are no points of their curve; it runs on through the other ages."
+            interview.warn("yields", message, column)
     points = _filled(pd.concat(parts.values(), axis=1).sort_index(level="age", sort_remaining=False))
     logs = points[list(log_columns)]
     woods = points.drop(columns=list(log_columns)) if wood_columns else logs.sum(axis=1).to_frame(_NOT_NAMED)
@@ -186,14 +189,16 @@ def _points(
 
 
 def _filled(points: pd.DataFrame) -> pd.DataFrame:
-    """Where one column lacks an age that another lists, its value is what the model would take there."""
+    """Where one column lacks an age that another lists, it is 0 before its first age and runs on after it."""
     if not points.isna().any(axis=None):
         return points
     values, ages = points.to_numpy(dtype=float, copy=True), points.index.get_level_values("age").to_numpy()
     for rows in points.groupby(level="curve").indices.values():
         for column in range(values.shape[1]):
-            listed = {0.0: 0.0} | {ages[row]: values[row, column] for row in rows if not np.isnan(values[row, column])}
-            values[rows, column] = np.interp(ages[rows], list(listed), list(listed.values()))
+            listed = rows[~np.isnan(values[rows, column])]
+            values[rows, column] = (
+                np.interp(ages[rows], ages[listed], values[listed, column], left=0) if len(listed) else 0
+            )
     return pd.DataFrame(values, points.index, points.columns)
 
 

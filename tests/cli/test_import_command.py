@@ -1,0 +1,118 @@
+import json
+
+import pytest
+
+from fdss.cli import main
+from fdss.project.files import load
+from tests.support.inventories import STANDS, YIELDS, cells, text_file, workbook
+
+
+@pytest.fixture
+def run(capsys):
+    def run(*words):
+        code = main(["import", *map(str, words), "--json"])
+        return code, json.loads(capsys.readouterr().out)
+
+    return run
+
+
+def test_without_into_it_only_reports_and_needs_only_the_area(tmp_path, run):
+    code, answer = run(text_file(tmp_path, "a,b\n1,2.5\n1,4\n"), "--map", "area=b")
+    assert (code, answer["stands"], answer["area"]) == (0, 2, 6.5)
+    assert {problem["severity"] for problem in answer["problems"]} == {"warning"}
+    assert [path.name for path in tmp_path.iterdir()] == ["inventory.csv"]
+
+
+def test_a_report_does_not_fail_on_yields_that_nobody_asked_for(tmp_path, run):
+    path = workbook(
+        tmp_path, Stands=[["area", "age"], [3, 40]], Yields=[["age", "volume"], [10, 5], [20, "?"], [30, 9]]
+    )
+    code, answer = run(path)
+    assert (code, answer["area"], answer["problems"][0]["row"]) == (0, 3, 3)
+    assert run(path, "--into", tmp_path / "new.fdss")[0] == 2
+
+
+def test_guesses_are_printed_with_the_flags_that_change_them(tmp_path, capsys):
+    assert main(["import", str(text_file(tmp_path, STANDS))]) == 0
+    printed = " ".join(capsys.readouterr().out.split())
+    assert "--area-unit ha assumed" in printed and "3 stands, 35.500 ha" in printed
+
+
+@pytest.mark.parametrize("name", ["new.fdss", "new.xlsx", "folder"])
+def test_into_makes_a_project_and_later_changes_it(tmp_path, run, name):
+    yields = text_file(tmp_path, YIELDS, "y.csv")
+    flags = (
+        "--yields",
+        yields,
+        "--flow-rule",
+        "even",
+        "--flow-tolerance",
+        "5%",
+        "--period-years",
+        2,
+        "--into",
+        tmp_path / name,
+    )
+    assert run(text_file(tmp_path, STANDS.replace("area", "F")), "--map", "area=F", *flags)[0] == 0
+    assert run(text_file(tmp_path, "stand,F,age,curve\nS9,7,30,fir\n"), "--into", tmp_path / name)[0] == 0
+    project = load(tmp_path / name)
+    assert (project.keys("stands"), cells(project, "stands", "area"), project.setting("period_years")) == (
+        ["S9"],
+        [7],
+        2,
+    )
+    assert (cells(project, "wood_types", "flow_rule"), cells(project, "wood_types", "flow_tolerance")) == (
+        ["even"],
+        [0.05],
+    )
+
+
+def test_an_error_names_its_cell_and_leaves_the_project_alone(tmp_path, run):
+    into = tmp_path / "p.fdss"
+    run(text_file(tmp_path, STANDS), "--into", into)
+    before = into.read_bytes()
+    code, answer = run(text_file(tmp_path, STANDS.replace("20.5", "")), "--into", into)
+    errors = [problem for problem in answer["problems"] if problem["severity"] == "error"]
+    assert (code, [(error["table"], error["row"], error["column"]) for error in errors]) == (2, [("stands", 3, "area")])
+    assert into.read_bytes() == before
+
+
+@pytest.mark.parametrize(
+    ("words", "told"),
+    [
+        (["--map", "area"], "COLUMN=SOURCE_COLUMN"),
+        (["--map", "size=area"], "harvestable"),
+        (["--map", "area=ha"], "no 'ha'"),
+    ],
+)
+def test_bad_usage_is_explained(tmp_path, run, words, told):
+    code, answer = run(text_file(tmp_path, STANDS), *words)
+    assert code == 2 and told in answer["problems"][0]["message"]
+
+
+def test_a_file_is_never_imported_into_itself(tmp_path, run):
+    path = workbook(tmp_path, Stands=[["area"], [3]])
+    assert run(path, "--into", path)[0] == 2
+
+
+def test_a_flag_without_effect_is_reported(tmp_path, run):
+    assert "--action has no effect" in run(text_file(tmp_path, STANDS), "--action", "cut")[1]["problems"][-1]["message"]
+
+
+@pytest.mark.parametrize(
+    ("name", "words", "stands", "area"),
+    [
+        ("bc-tsa24-clipped/stands.shp", [], 190, 1366.738),
+        ("bc-tsa24-clipped/woodstock", [], 26, 1366.738),
+        ("bc-tsa29mini/tsa29mini.are", [], 15_653, 90_499.798),
+        ("cbm-sit/spatial/Inventory.csv", [], 1420, 4120.684),
+        ("cbm-sit/sit_input.xlsx", [], 21, 20_200),
+        ("cbm-sit/excel_import_example.xls", [], 100, 100),
+        ("br-eucalyptus-xlsx/cadastro.xlsx", [], 32, 1371.403),
+        ("jp-national-forest/akamatsu_filter.gpkg", [], 2336, 13_389.10),
+        ("mills-us-pnw/mills.shp", ["--map", "area=2005"], 143, 16_766.35),
+    ],
+)
+def test_public_files_give_their_published_count_and_area(shared, run, name, words, stands, area):
+    code, answer = run(shared / "data" / name, *words)
+    assert (code, answer["stands"], answer["area"]) == (0, stands, pytest.approx(area, abs=5e-4))

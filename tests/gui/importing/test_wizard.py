@@ -1,0 +1,101 @@
+import pytest
+from PySide6.QtCore import Qt
+
+from fdss.gui import prompts
+from fdss.gui.importing.wizard import ImportWizard
+from fdss.project.validation import check
+from tests.support.inventories import STANDS, YIELDS, cells, forest, text_file, woodstock, workbook
+from tests.support.wizard_driver import Driver
+
+
+@pytest.fixture
+def start(qtbot):
+    return lambda path=None, project=None: Driver(qtbot, ImportWizard(project, path))
+
+
+def test_from_no_file_to_a_project_with_the_buttons(tmp_path, start, monkeypatch):
+    (tmp_path / "elsewhere").mkdir()
+    files = [text_file(tmp_path / "elsewhere", YIELDS), text_file(tmp_path, STANDS)]
+    monkeypatch.setattr(prompts, "file_to_open", lambda *_: files.pop())
+    user = start()
+    assert not user.wizard.next.isEnabled()
+    user.click(user.wizard.file.browse)
+    assert user.wizard.status.text() == "3 stands, 35.500 ha"
+    user.answer("curves", "file")
+    assert not user.wizard.next.isEnabled()
+    user.click(user.go_to("yields").editor.browse)
+    project = user.finish()
+    assert cells(project, "stands", "curve") == ["pine", "fir", "pine"]
+    assert check(project, needs_mills=True) == []
+
+
+def test_guesses_are_marked_and_can_be_changed_and_reset(tmp_path, start):
+    user = start(text_file(tmp_path, "area,gross,age\n10000,20000,5\n"))
+    assert (user.go_to("stands.area").badge.text(), user.go_to("area_unit").badge.text()) == ("guessed", "check")
+    user.answer("stands.area", "gross")
+    user.answer("area_unit", "m2")
+    assert user.wizard.status.text() == "1 stand, 2.000 ha"
+    assert user.wizard.preview.table.cells.sheet[1].title == "gross\n→ Area"
+    user.click(user.go_to("stands.area").reset)
+    assert cells(user.finish(), "stands", "area") == [1]
+
+
+def test_what_is_typed_counts_without_enter_even_on_the_way_to_the_last_page(tmp_path, start):
+    user = start(woodstock(tmp_path))
+    user.answer("period_years", 5)
+    user.answer("name", "<b>Mine</b>")
+    project = user.finish()
+    assert (cells(project, "stands", "age")[0], project.setting("name")) == (40, "<b>Mine</b>")
+
+
+def test_quick_answers_end_on_the_last_one(tmp_path, start, qtbot):
+    user = start(text_file(tmp_path, "area\n1000000\n"))
+    editor = user.go_to("area_unit").editor
+    for key in (Qt.Key.Key_Down, Qt.Key.Key_Down, Qt.Key.Key_Down, Qt.Key.Key_Up):
+        qtbot.keyClick(editor, key)
+    assert cells(user.finish(), "stands", "area") == [100]
+
+
+def test_an_error_is_listed_and_stops_the_way_until_it_is_dealt_with(tmp_path, start):
+    user = start(workbook(tmp_path, Sheet=[["stand", "area"], ["A", 1], ["B", None]]))
+    user.go_to("without_area")
+    assert "cell B3 is blank" in user.problems[0]
+    assert not user.wizard.next.isEnabled() and not user.wizard.tabs.isTabEnabled(2)
+    user.answer("without_area", "leave_out")
+    assert user.finish().keys("stands") == ["A"]
+
+
+def test_a_file_that_cannot_be_read_gets_a_message(tmp_path, start):
+    user = start(text_file(tmp_path, "no workbook", "a.xlsx"))
+    assert "a.xlsx" in user.problems[0] and not user.wizard.next.isEnabled()
+
+
+def test_a_column_of_another_sheet_is_guessed_anew(tmp_path, start):
+    user = start(workbook(tmp_path, Stands=[["area", "net"], [2, 1]], Other=[["hectares"], [7]]))
+    user.answer("stands.area", "net")
+    user.click(user.wizard.back)
+    user.answer("sheet", "Other")
+    assert cells(user.finish(), "stands", "area") == [7]
+
+
+def test_stands_with_gaps_are_shown_and_the_user_decides(tmp_path, start):
+    before = forest(tmp_path)
+    user = start(text_file(tmp_path, "stand,area,age,curve\nA,1,5,pine\nB,1,5,oak\nC,1,5,fir\n", "new.csv"), before)
+    user.answer("without_curve", "leave_out")
+    assert [list(column) for column in user.wizard.preview.table.cells.columns[:2]] == [["3"], ["B"]]
+    project = user.finish()
+    assert project.keys("stands") == ["A", "C"] and project.same_table(before, "products")
+
+
+def test_a_key_is_ticked_together_in_order(tmp_path, start):
+    user = start(text_file(tmp_path, "area,farm,number\n1,N,4\n1,N,5\n"))
+    user.answer("stands.stand", "number")
+    user.answer("stands.stand", "farm")
+    assert user.finish().keys("stands") == ["4|N", "5|N"]
+
+
+def test_cancelling_while_it_reads_gives_no_project(tmp_path, qtbot):
+    wizard = ImportWizard(None, text_file(tmp_path, STANDS))
+    qtbot.addWidget(wizard)
+    wizard.reject()
+    assert wizard.project is None and not wizard.busy
