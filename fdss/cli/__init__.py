@@ -1,1 +1,64 @@
-"""The command line."""
+"""The command line. Each command imports what it needs when it runs, so that starting is quick."""
+
+import multiprocessing
+import os
+import sys
+import traceback
+from collections.abc import Sequence
+
+from fdss.cli.console import BAD_INPUT, NO_PLAN, json_alone_on_stdout, print_json, tell, tolerate_any_encoding
+from fdss.cli.parser import parse
+from fdss.project.problems import InputError, Problem
+
+# What each command's JSON holds besides its problems, when it fails.
+_EMPTY_JSON: dict[str, dict[str, object]] = {
+    "solve": {"plans": []},
+    "compare": {"plans": []},
+    "check": {"stands": None, "area": None},
+    "import": {"stands": None, "area": None},
+}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run one command and return its exit code."""
+    multiprocessing.freeze_support()
+    words = list(sys.argv[1:] if argv is None else argv)
+    tolerate_any_encoding()
+    try:
+        with json_alone_on_stdout("--json" in words):
+            code = _run(words)
+            if sys.stdout:
+                sys.stdout.flush()
+            return code
+    except BrokenPipeError:  # The reader has had enough, as `head` does.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return NO_PLAN
+
+
+def _run(words: list[str]) -> int:
+    try:
+        args = parse(words)
+        return args.run(args)
+    except SystemExit as leaving:  # After --help or --version.
+        return leaving.code if isinstance(leaving.code, int) else 0
+    except InputError as error:
+        return _fail(words, error.problems, BAD_INPUT)
+    except BrokenPipeError:
+        raise
+    except KeyboardInterrupt:
+        message = "Interrupted."
+    except MemoryError:
+        message = "There is not enough memory for this project."
+    except Exception as error:
+        if os.environ.get("FDSS_DEBUG"):
+            traceback.print_exc()
+        cause = (str(error).strip().splitlines() or [""])[-1]  # A solver process sends its whole trace.
+        message = f"Something unexpected went wrong ({type(error).__name__}: {cause}). Set FDSS_DEBUG=1 for details."
+    return _fail(words, [Problem("error", None, None, None, message)], NO_PLAN)
+
+
+def _fail(words: list[str], problems: list[Problem], code: int) -> int:
+    tell(problems)
+    if "--json" in words:
+        print_json({**_EMPTY_JSON.get(words[0], {}), "problems": problems})
+    return code

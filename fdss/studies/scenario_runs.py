@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
+from fdss.forest.simulator import recipe_of, resimulated
 from fdss.project.project import Project
 from fdss.project.scenarios import scenario_changes, scenario_names
 from fdss.results.plan import Plan
@@ -51,6 +52,12 @@ def run_forests(
     return _run([_Case(project, options, options.scenario), *cases], on_progress, should_stop, workers)
 
 
+def next_seeds(project: Project, count: int) -> range:
+    """Seeds that follow the one which this simulated forest was drawn with."""
+    first = recipe_of(project).seed + 1
+    return range(first, first + count)
+
+
 def _run(
     cases: list[_Case], on_progress: Report[list[Plan]] | None, should_stop: ShouldStop | None, workers: int | None
 ) -> list[Plan]:
@@ -68,10 +75,6 @@ def _run(
 def _solve(case: _Case, *_: object) -> list[Plan]:
     from fdss.solve.planner import Planner
 
-    project = case.project
-    if case.seed is not None:
-        from fdss.forest.simulator import resimulated
-
-        project = resimulated(project, case.seed)
+    project = case.project if case.seed is None else resimulated(case.project, case.seed)
     # A cold planner, so that no answer depends on which worker took which case before.
     return [replace(plan, scenario=case.name) for plan in Planner().solve(project, case.options)]

@@ -1,0 +1,104 @@
+"""Plans as text, as JSON and as files."""
+
+import argparse
+from collections.abc import Sequence
+from typing import Any
+
+from fdss.cli.console import BAD_INPUT, DONE, NO_PLAN, print_json, table_text, tell
+from fdss.cli.inputs import check_output
+from fdss.project.problems import InputError, Problem
+from fdss.project.project import Project
+from fdss.results.formatting import compact, money, number, percent, quantity, unit
+from fdss.results.plan import COST_TERMS, Plan
+from fdss.results.words import APPROACH_TITLES, TERM_TITLES, proof_sentence
+
+_OUTPUTS = {"out": ".xlsx", "report": ".pdf", "schedule": ".gpkg"}
+
+
+def plan_json(plan: Plan) -> dict[str, Any]:
+    fields = ("approach", "scenario", "status", "npv", "bound", "total_volume", "seconds", "harvest", "mills")
+    return {name: getattr(plan, name) for name in fields} | {
+        "present_values": {term: plan.present_values.get(term) for term in ("revenue", *COST_TERMS)},
+        "penalty": plan.present_values.get("penalty"),
+        "method": plan.method,
+        "notes": plan.notes,
+        "shortfalls": plan.table("shortfalls").to_dict("records"),
+        "conflicts": plan.table("conflicts").to_dict("records"),
+    }
+
+
+def plan_text(project: Project, plan: Plan) -> str:
+    currency, volume = project.setting("currency"), project.setting("volume_unit")
+    lines = [f"{APPROACH_TITLES[plan.approach]} plan, scenario {plan.scenario} ({plan.seconds:.1f} s)"]
+    if plan.npv is not None:
+        lines.append(f"  Net present value: {money(plan.npv, currency)}")
+    if plan.found:
+        lines.append(f"  Harvest over all periods: {quantity(plan.total_volume, volume)}")
+    conflicts = [text for text in plan.table("conflicts")["message"] if not any(text in note for note in plan.notes)]
+    lines += [f"  {sentence}" for sentence in dict.fromkeys([proof_sentence(plan), *plan.notes, *conflicts])]
+    parts = ["\n".join(lines)]
+    if plan.npv is not None:
+        values = [
+            (title, number(plan.present_values[term] * (1 if term == "revenue" else -1), 0))
+            for term, title in TERM_TITLES.items()
+            if plan.present_values.get(term) or term != "penalty"
+        ]
+        values.append(("Net present value", number(plan.npv, 0)))
+        parts += [table_text(("Present value", currency), values, "<>"), _mills_text(project, plan)]
+    if plan.found:
+        rows = [(str(t), *map(compact, cut)) for t, cut in enumerate(zip(*plan.harvest.values(), strict=True), 1)]
+        parts.append(table_text(("Period", *(f"{wood} ({unit(volume)})" for wood in plan.harvest)), rows, ">"))
+    return "\n\n".join(parts)
+
+
+def _mills_text(project: Project, plan: Plan) -> str:
+    units = {row["mill_type"]: unit(row["unit"]) for row in project.rows("mill_types")}
+    rows = [
+        (
+            *(mill["mill_type"], mill["site"], mill["action"]),
+            f"{number(mill['capacity'])} {units.get(mill['mill_type'], '')}".rstrip(),
+            percent(mill["utilisation"], 0) if mill["capacity"] else "",
+        )
+        for mill in plan.table("mills").to_dict("records")
+    ]
+    return table_text(("Mill", "Site", "Action", "Capacity a year", "Used"), rows, "<<<>") if rows else "  No mills."
+
+
+def check_outputs(args: argparse.Namespace) -> None:
+    for flag, suffix in _OUTPUTS.items():
+        check_output(getattr(args, flag, None), (suffix,), args.project)
+
+
+def finish(args: argparse.Namespace, project: Project, plans: Sequence[Plan], text: str, **more_json: Any) -> int:
+    """Write the files that were asked for and print the answer, which a file that cannot be written does not lose."""
+    found = [plan for plan in plans if plan.found]
+    problems: list[Problem] = []
+    for flag in _OUTPUTS:
+        if (path := getattr(args, flag, None)) and not found:
+            problems.append(Problem("warning", None, None, None, f"{path} was not written, as there is no plan."))
+        elif path:
+            try:
+                _write(flag, project, plans, path)
+            except InputError as error:
+                problems += error.problems
+    if args.json:
+        print_json({"plans": [plan_json(plan) for plan in plans], **more_json, "problems": problems})
+    else:
+        print(text)
+    tell(problems)
+    return NO_PLAN if not found else BAD_INPUT if problems else DONE
+
+
+def _write(flag: str, project: Project, plans: Sequence[Plan], path: Any) -> None:
+    if flag == "out":
+        from fdss.exchange.outbound.workbook import write_workbook
+
+        write_workbook(project, plans, path)
+    elif flag == "report":
+        from fdss.exchange.outbound.report import write_report
+
+        write_report(project, plans, path)
+    else:
+        from fdss.exchange.outbound.geopackage import write_schedule
+
+        write_schedule(project, [plan for plan in plans if plan.found][-1], path)

@@ -1,0 +1,113 @@
+"""The commands that solve nothing: the window, check, convert, generate, template and export-model."""
+
+import argparse
+import os
+import sys
+from dataclasses import replace
+
+import numpy as np
+
+from fdss.cli.console import BAD_INPUT, DONE, print_json, problem_lines, tell
+from fdss.cli.inputs import check_output, opened, project_path
+from fdss.project import files, validation
+from fdss.project.problems import InputError
+from fdss.project.project import Project
+from fdss.project.scenarios import apply_scenario
+from fdss.results.formatting import counted, number, unit
+
+_DISPLAY_VARIABLES = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
+
+
+def window(args: argparse.Namespace) -> int:
+    path = None if args.project is None else project_path(args.project)
+    if sys.platform == "linux" and not any(map(os.environ.get, _DISPLAY_VARIABLES)):  # Qt would abort.
+        raise InputError("There is no display to open the window on. For the commands that need none, see: fdss --help")
+    from fdss.gui.app import run
+
+    return run(path)
+
+
+def check(args: argparse.Namespace) -> int:
+    loaded = files.load_with_warnings(project_path(args.project))
+    project = loaded.project
+    problems = [*loaded.in_file(validation.check(project)), *loaded.warnings]
+    errors = sum(problem.severity == "error" for problem in problems)
+    if args.json:
+        print_json({"stands": project.row_count("stands"), "area": _area(project), "problems": problems})
+    else:
+        verdict = f"{counted(errors, 'error')}, {counted(len(problems) - errors, 'warning')}"
+        print(*problem_lines(problems), f"{_described(project)}; {verdict if problems else 'no problems'}.", sep="\n")
+    return BAD_INPUT if errors else DONE
+
+
+def convert(args: argparse.Namespace) -> int:
+    from fdss.results.storage import load_with_plans, save_with_plans
+
+    source = project_path(args.project)
+    if files.is_single_file(source):
+        project, plans = load_with_plans(source)
+    else:
+        loaded = files.load_with_warnings(source)
+        project, plans = loaded.project, []
+        tell(loaded.warnings)
+    save_with_plans(project, plans, args.other)
+    print(f"Wrote {args.other}. {_described(project)}.")
+    if plans and not files.is_single_file(args.other):
+        print(f"Only a .fdss file holds plans; those in {source.name} were not copied.")
+    return DONE
+
+
+def generate(args: argparse.Namespace) -> int:
+    from fdss.forest.samples import write_samples
+    from fdss.forest.simulator import ForestRecipe, recipe_of, resimulated, simulate
+
+    if args.samples:
+        if any(flag is not None for flag in (args.like, args.seed, args.stands, args.mean_area)):
+            raise InputError("--samples goes with no other flag.")
+        print(*(f"Wrote {path}." for path in write_samples(args.out)), sep="\n")
+        return DONE
+    model = None if args.like is None else files.load(project_path(args.like))
+    recipe = ForestRecipe() if model is None else recipe_of(model)
+    recipe = recipe.with_stand_count(args.stands) if args.stands else recipe
+    seed = recipe.seed if args.seed is None else args.seed
+    recipe = replace(recipe, seed=seed, mean_area=args.mean_area or recipe.mean_area)
+    if model is None:
+        project = simulate(recipe)
+    else:
+        for attribute in ("stand_count", "mean_area"):
+            rows = np.flatnonzero(model.cells("simulation", "attribute") == attribute)
+            model = model.with_cells("simulation", "value", rows, [getattr(recipe, attribute)])
+        project = resimulated(model, seed)
+    files.save(project, args.out)
+    print(f"Wrote {args.out}. {_described(project)}.")
+    return DONE
+
+
+def template(args: argparse.Namespace) -> int:
+    from fdss.exchange.template import write_template
+
+    check_output(args.out, (".xlsx",))
+    if args.out.exists():  # It may be a template that has been filled in.
+        raise InputError(f"{args.out} exists already. Delete it, or choose another name.")
+    write_template(args.out)
+    print(f"Wrote {args.out}.")
+    return DONE
+
+
+def export_model(args: argparse.Namespace) -> int:
+    from fdss.solve.export import write_model
+
+    check_output(args.out, (".mps", ".lp"))
+    with opened(args.project) as project:
+        write_model(apply_scenario(project, args.scenario), args.out)
+    print(f"Wrote {args.out}.")
+    return DONE
+
+
+def _area(project: Project) -> float:
+    return float(np.nansum(project.values("stands", "area")))
+
+
+def _described(project: Project) -> str:
+    size = f"{number(_area(project))} {unit(project.setting('area_unit'))}"
+    return f"{project.setting('name')}: {counted(project.row_count('stands'), 'stand')}, {size}"

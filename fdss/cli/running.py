@@ -1,0 +1,54 @@
+"""Long work on a terminal: a progress line, and a Ctrl-C that keeps what was found."""
+
+import argparse
+import math
+import signal
+import threading
+from types import TracebackType
+from typing import Any
+
+from fdss.cli.console import ProgressLine
+from fdss.solve.options import SolveOptions
+from fdss.solve.worker import Job, JobStopped, SolverProcess
+
+
+def solve_options(args: argparse.Namespace, **more: Any) -> SolveOptions:
+    return SolveOptions(args.approach, time_limit=args.time_limit, method=args.method, backend=args.backend, **more)
+
+
+class Run:
+    """Jobs run in a child process, as no back end stops promptly when asked."""
+
+    def __init__(self, seconds_allowed: float = math.inf) -> None:
+        self.line, self.interrupted = ProgressLine(), False
+        self._seconds_allowed, self._process = seconds_allowed, SolverProcess()
+        self._handles_signals = threading.current_thread() is threading.main_thread()
+
+    def __enter__(self) -> "Run":
+        if self._handles_signals:
+            self._usual_handler = signal.signal(signal.SIGINT, self._interrupt)
+        return self
+
+    def __exit__(self, kind: type | None, error: BaseException | None, trace: TracebackType | None) -> None:
+        self._process.close()
+        self.line.clear()
+        if self._handles_signals:
+            signal.signal(signal.SIGINT, self._usual_handler)
+
+    def _interrupt(self, *_: object) -> None:
+        self.interrupted, self.line.message = True, "Stopping"
+
+    def should_stop(self) -> bool:
+        self.line.refresh()
+        return self.interrupted or self.line.seconds > self._seconds_allowed
+
+    def show(self, progress: Any) -> None:
+        count = f" ({progress.done} of {progress.total})" if hasattr(progress, "total") else ""
+        self.line.message = getattr(progress, "message", str(progress)) + count
+
+    def result(self, job: Job, on_report: Any = None) -> Any:
+        """The job's result, or None if its process had to be ended."""
+        try:
+            return self._process.run(job, on_report or self.show, self.should_stop)
+        except JobStopped:
+            return None

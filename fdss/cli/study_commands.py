@@ -1,0 +1,185 @@
+"""fdss compare, sweep, tornado and hedge."""
+
+import argparse
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from fdss.cli.console import DONE, NO_PLAN, print_json, table_text
+from fdss.cli.inputs import opened
+from fdss.cli.plan_output import check_outputs, finish, plan_text
+from fdss.cli.running import Run, solve_options
+from fdss.project.problems import InputError
+from fdss.project.project import Project
+from fdss.project.scenarios import apply_scenario
+from fdss.results import comparison
+from fdss.results.formatting import MISSING, money, number, percent, quantity, unit
+from fdss.results.hedge import Hedge
+from fdss.results.plan import Plan
+from fdss.results.words import APPROACH_TITLES, layout_change, layout_text, proof_sentence
+from fdss.studies.levers import lever_named
+from fdss.studies.scenario_runs import next_seeds, run_forests, run_scenarios
+from fdss.studies.sweep import Sweep
+from fdss.studies.sweep import sweep as run_sweep
+from fdss.studies.tornado import Tornado
+from fdss.studies.tornado import tornado as run_tornado
+
+_STOPPED = "Stopped before the end."
+
+
+def compare(args: argparse.Namespace) -> int:
+    check_outputs(args)
+    scenarios = args.scenario or ["base"]
+    if args.forests and len(scenarios) > 1:
+        raise InputError("--forests compares forests under one scenario; give at most one --scenario.")
+    with opened(args.project, needs_mills=args.approach != "forest") as project, Run() as run:
+        options, watching = solve_options(args, scenario=scenarios[0]), (run.show, run.should_stop, args.workers)
+        run.line.message = "Solving"
+        if args.forests:
+            plans = run_forests(project, next_seeds(project, args.forests), options, *watching)
+        else:
+            plans = run_scenarios(project, args.scenario, options, *watching)
+    text = "\n\n".join([_comparison_text(project, plans), *[_STOPPED] * run.interrupted])
+    table = comparison.npv_table(plans).to_dict("records")
+    return finish(args, project, plans, text, comparison=table, complete=not run.interrupted)
+
+
+def _comparison_text(project: Project, plans: list[Plan]) -> str:
+    cash, volume = partial(money, currency=project.setting("currency")), project.setting("volume_unit")
+    parts = [project.setting("name")]
+    if any(plan.npv is not None for plan in plans):
+        signed = partial(percent, signed=True)
+        rows = [
+            (row.scenario, cash(row.separate), cash(row.integrated), signed(row.gain_share), signed(row.change_share))
+            for row in comparison.npv_table(plans).itertuples()
+        ]
+        parts.append(table_text(("Scenario", "Separate NPV", "Integrated NPV", "Gain", "From first"), rows, "<>"))
+    details = [
+        (plan.scenario, APPROACH_TITLES[plan.approach], quantity(plan.total_volume, volume), proof_sentence(plan))
+        for plan in plans
+    ]
+    parts.append(table_text(("Scenario", "Approach", "Harvest", ""), details, "<<><"))
+    for approach in ("separate", "integrated"):
+        if len(table := comparison.capacity_table(plans, approach)):
+            mills = [(*place, *map(number, sizes)) for place, sizes in zip(table.index, table.to_numpy(), strict=True)]
+            parts.append(table_text((f"{APPROACH_TITLES[approach]} mills", "Site", *table.columns), mills, "<<>"))
+    return "\n\n".join(parts)
+
+
+def _study_job(study: Callable[..., Any], planner: Any, report: Any, should_stop: Any) -> Any:
+    return study(planner, on_progress=report, should_stop=should_stop)
+
+
+def _studied(study: Callable[..., Any]) -> Any:
+    """The study's result; as far as it got, if its process had to be ended."""
+    partials: list[Any] = []
+
+    def on_progress(progress: Any) -> None:
+        run.show(progress)
+        partials.append(progress.partial)
+
+    with Run() as run:
+        run.line.message = "Solving"
+        result = run.result(partial(_study_job, study), on_progress)
+    if result is None and not partials:
+        raise KeyboardInterrupt
+    return result or partials[-1]
+
+
+def sweep(args: argparse.Namespace) -> int:
+    factors = (np.linspace(args.lowest, args.highest, args.points).round(9) / 100).tolist()
+    with opened(args.project) as project:
+        lever = lever_named(apply_scenario(project, args.scenario), args.lever)
+        options = solve_options(args, scenario=args.scenario)
+        result: Sweep = _studied(partial(run_sweep, project=project, lever=lever, factors=factors, options=options))
+    if args.json:
+        facts = {"lever": lever.name, "base": lever.base, "unit": lever.unit, "complete": result.complete}
+        print_json(facts | {"points": result.points, "switches": result.switches})
+    else:
+        print(_sweep_text(project, result))
+    return DONE if any(point.npv is not None for point in result.points) else NO_PLAN
+
+
+def _sweep_text(project: Project, result: Sweep) -> str:
+    lever, cash = result.lever, partial(money, currency=project.setting("currency"))
+
+    def price(factor: float) -> str:
+        return percent(factor) + ("" if lever.base is None else f" ({number(factor * lever.base)} {unit(lever.unit)})")
+
+    rows = [
+        (price(point.factor), cash(point.npv), cash(point.same_mills_npv), str(len(point.mills)))
+        for point in result.points
+    ]
+    switches = [
+        f"Above {price(switch.factor)} the best plan {layout_change(switch.before, switch.after)}."
+        for switch in result.switches
+    ]
+    if not result.complete:
+        switches.append(_STOPPED)
+    elif all(point.npv is None for point in result.points):
+        switches.append("No plan was found at any price. `fdss solve` says why.")
+    table = table_text((lever.label, "Best NPV", "With the same mills", "Mills"), rows, "<>")
+    return table + "\n\n" + ("\n".join(switches) or "The same mills are best throughout.")
+
+
+def tornado(args: argparse.Namespace) -> int:
+    with opened(args.project) as project:
+        options = solve_options(args, scenario=args.scenario)
+        settings = {"swing": args.swing / 100, "rechoose_mills": args.rechoose_mills, "options": options}
+        result: Tornado = _studied(partial(run_tornado, project=project, **settings))
+    npv = result.base.npv if result.base else None
+    if args.json:
+        bars = [{"lever": bar.lever.name, "low": bar.low, "high": bar.high} for bar in result.bars]
+        print_json({"npv": npv, "swing": result.swing, "complete": result.complete, "bars": bars})
+    elif npv is None:
+        print(plan_text(project, result.base) if result.base else _STOPPED)
+    else:
+        currency = project.setting("currency")
+
+        def change(moved: float | None) -> str:
+            return MISSING if moved is None else money(moved - npv, currency, signed=True)
+
+        held = "mills re-chosen" if result.rechoose_mills else "the same mills"
+        print(f"Change from an NPV of {money(npv, currency)}, with {held}\n")
+        rows = [(bar.lever.label, change(bar.low), change(bar.high)) for bar in result.bars]
+        print(table_text(("", f"{args.swing:g}% lower", f"{args.swing:g}% higher"), rows, "<>"))
+        if not result.complete:
+            print(f"\n{_STOPPED}")
+    return NO_PLAN if npv is None else DONE
+
+
+def _hedge_job(project: Project, objective: str, time_limit: float, planner: Any, *watching: Any) -> Hedge:
+    return planner.hedge(project, objective, time_limit, *watching)
+
+
+def hedge(args: argparse.Namespace) -> int:
+    with opened(args.project) as project, Run() as run:
+        result: Hedge | None = run.result(partial(_hedge_job, project, args.objective, args.time_limit))
+    if result is None:
+        raise KeyboardInterrupt
+    if args.json:
+        fields = ("objective", "status", "value", "mills", "probabilities", "layouts", "seconds")
+        print_json({name: getattr(result, name) for name in fields} | {"regret": result.regret.to_dict("records")})
+    else:
+        print(_hedge_text(project, result))
+    return NO_PLAN if result.value is None else DONE
+
+
+def _hedge_text(project: Project, result: Hedge) -> str:
+    proof = proof_sentence(Plan("integrated", "", result.status, ""))
+    if result.value is None:
+        return proof
+    cash = partial(money, currency=project.setting("currency"))
+    goal = "expected" if result.objective == "expected" else "worst-case"
+    parts = [f"Best {goal} NPV: {cash(result.value)}. {proof}\nMills: {layout_text(result.mills)}"]
+    chances = [f"{scenario} ({percent(chance, 0)})" for scenario, chance in result.probabilities.items()]
+    for column, title in (("npv", "NPV of the mills for"), ("regret", "Regret of the mills for")):
+        cells = {(row["layout"], row["scenario"]): row[column] for row in result.regret.to_dict("records")}
+        rows = [
+            (layout, *(cash(cells.get((layout, scenario))) for scenario in result.probabilities))
+            for layout in result.layouts
+        ]
+        parts.append(table_text((title, *chances), rows, "<>"))
+    return "\n\n".join(parts)
