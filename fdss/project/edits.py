@@ -57,7 +57,7 @@ def uses_of_key(project: Project, table: str, key: str) -> dict[str, int]:
 def without_rows(project: Project, table: str, positions: Iterable[int]) -> Project:
     kept = np.ones(project.row_count(table), dtype=bool)
     kept[list(positions)] = False
-    return project.with_tables({table: project[table][kept]})
+    return project.with_only_rows(table, kept)
 
 
 def _key_column(table: str) -> str:

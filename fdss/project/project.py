@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from fdss.project.cells import as_number, as_text, normalised
+from fdss.project.columns import Column
 from fdss.project.schema import SETTINGS, TABLES, table_schema
 
 _UNIT_SETTINGS = {"area": "area_unit", "volume": "volume_unit", "distance": "distance_unit", "currency": "currency"}
@@ -76,6 +77,10 @@ def _frame(source: Any) -> pd.DataFrame:
     return frame
 
 
+def _blank(column: Column, count: int) -> np.ndarray:
+    return np.full(count, np.nan) if column.is_numeric else np.full(count, "", dtype=object)
+
+
 def _sheet(name: str, source: Any) -> _Sheet:
     if isinstance(source, _Sheet):
         return source
@@ -85,10 +90,7 @@ def _sheet(name: str, source: Any) -> _Sheet:
     columns = {}
     for label in schema.column_names + [label for label in given if label not in schema.column_names]:
         column = schema.column(label)
-        if label in given:
-            columns[label] = normalised(given[label], column)
-        else:
-            columns[label] = np.full(len(frame), np.nan) if column.is_numeric else np.full(len(frame), "", dtype=object)
+        columns[label] = normalised(given[label], column) if label in given else _blank(column, len(frame))
     return _Sheet(name, {label: _Cells(cells) for label, cells in columns.items()})
 
 
@@ -190,14 +192,33 @@ class Project:
         old, new = self.cells(table, column), normalised(cells, schema)
         changed = old.astype(np.result_type(old, new))
         changed[rows] = new
-        if schema.is_numeric and changed.dtype == object:
-            changed = normalised(changed, schema)
-        return self.with_tables({table: _Sheet(table, self._sheets[table].columns | {column: _Cells(changed)})})
+        return self._with_columns(table, {column: changed})
 
     def with_rows(self, table: str, rows: Iterable[Mapping[str, Any]]) -> "Project":
         """Add rows at the end of a table."""
-        added = pd.DataFrame(list(rows), dtype=object)
-        return self.with_tables({table: pd.concat([self[table].astype(object), added], ignore_index=True)})
+        parts, schema = (self._sheets[table], _sheet(table, list(rows))), table_schema(table)
+        joined = {
+            name: np.concatenate(
+                [
+                    p.columns[name].array if name in p.columns else _blank(schema.column(name), p.row_count)
+                    for p in parts
+                ]
+            )
+            for name in parts[0].columns | parts[1].columns
+        }
+        return self._with_columns(table, joined)
+
+    def with_only_rows(self, table: str, rows: np.ndarray) -> "Project":
+        """Keep the rows at these positions, or where this mask holds."""
+        return self._with_columns(table, {name: self.cells(table, name)[rows] for name in self.column_names(table)})
+
+    def _with_columns(self, table: str, columns: Mapping[str, np.ndarray]) -> "Project":
+        """Replace columns by cells that are normalised already; numbers become floats once no bad text is left."""
+        changed = dict(self._sheets[table].columns)
+        for name, cells in columns.items():
+            schema = table_schema(table).column(name)
+            changed[name] = _Cells(normalised(cells, schema) if schema.is_numeric and cells.dtype == object else cells)
+        return self.with_tables({table: _Sheet(table, changed)})
 
     def with_settings(self, **settings: Any) -> "Project":
         project = self

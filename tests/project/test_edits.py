@@ -68,3 +68,10 @@ def test_the_fingerprint_follows_what_a_solve_reads():
     assert project.with_tables({"scenarios": {}}).fingerprint == project.fingerprint
     assert project.with_cells("stands", "area", [0], [1234.5000000001]).fingerprint != project.fingerprint
     assert Project({"sites": {"x": [1]}}).fingerprint != Project({"sites": {"y": [1]}}).fingerprint
+
+
+def test_added_rows_may_be_blank_or_bring_a_new_column():
+    project = woodlot().with_rows("sites", [{}, {"site": 3.0, "x": "far", "owner": "Crown"}])
+    found = [project.texts("sites", name).tolist() for name in ("site", "x", "owner")]
+    assert found == [["Town", "Port", "", "3"], ["5", "40", "", "far"], ["", "", "", "Crown"]]
+    assert woodlot().with_rows("sites", [{}]).row_count("sites") == 3
