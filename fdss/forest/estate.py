@@ -1,0 +1,172 @@
+"""The forest as the solvers see it: the graph of prescriptions, and what each of its arcs yields."""
+
+import copy
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from fdss.forest.graph import build_graph, distinct
+from fdss.forest.prescriptions import AGE_TOLERANCE, ranges
+from fdss.forest.rules import ForestRule, forest_rules
+from fdss.forest.yields import YieldCurves, positions
+from fdss.project.project import Project
+
+_ARCS_AT_ONCE = 200_000  # Bounds the memory that the tables of volumes take.
+_SETTINGS_READ = ("period_years", "forest_periods", "network_periods", "patterns", "ending_stock")
+
+Entries = tuple[np.ndarray, np.ndarray, np.ndarray]  # Arc, output and amount.
+
+
+@dataclass(frozen=True)
+class Response:
+    """The best that the forest can do at given prices of its outputs."""
+
+    value: float
+    policy: np.ndarray  # The best arc of each node.
+    node_value: np.ndarray
+    through: np.ndarray  # The value of the best prescription that begins with each arc.
+
+
+def estate_key(project: Project) -> tuple[object, ...]:
+    """Equal for projects that have the same Estate, whatever their prices."""
+    names = [tuple(project.keys(table)) for table in ("regions", "wood_types", "log_types")]
+    settings = [project.setting(name) for name in _SETTINGS_READ]
+    return project.digest(["stands", "curves", "yields", "forest_rules"]), *names, *settings
+
+
+class Estate:
+    """Outputs are numbered: `harvest[wood, period]`, `logs[region, log, period]`, `cost[period]`, then each rule's.
+
+    Without mills there are no logs or costs, and far more stands are alike.
+    """
+
+    def __init__(self, project: Project, with_mills: bool) -> None:
+        self.wood_types = project.keys("wood_types")
+        self.log_types = project.keys("log_types")
+        self.periods, self.period_years = project.setting("forest_periods"), project.setting("period_years")
+        self.network_periods = project.setting("network_periods") if with_mills else 0
+        self.curves = YieldCurves(project, self.wood_types + self.log_types)
+        self.rules = forest_rules(project, self.curves)
+        self.stand_area = project.values("stands", "area")
+        self.stand_region = positions(project, "regions", project.cells("stands", "region"))
+        self._own_costs = project.values("stands", "harvest_cost"), project.values("stands", "access_cost")
+        self._regeneration_cost = project.values("curves", "regeneration_cost")
+
+        no_rule = np.zeros(len(self.stand_area), dtype=int)
+        self._group_stand, group = distinct(no_rule, *(rule.stand_group for rule in self.rules))
+        self._place_stand, place = distinct(self.stand_region, *self._own_costs)
+        self.graph = build_graph(project, group, place, self.network_periods)
+        self.supply = np.bincount(self.graph.stand_node, self.stand_area, self.graph.end)
+
+        self.output_count = 0
+        self.harvest = self._numbered(len(self.wood_types), self.periods)
+        self.logs = self._numbered(project.row_count("regions"), len(self.log_types), self.network_periods)
+        self.cost = self._numbered(self.network_periods)
+        self.measures = [self._numbered(len(rule.group_names), len(rule.periods)) for rule in self.rules]
+        arcs = np.arange(len(self.graph.tail))
+        pieces = [self._outputs(part) for part in np.array_split(arcs, len(arcs) // _ARCS_AT_ONCE + 1)]
+        self.outputs = sparse.vstack(pieces, format="csr")  # [arc, output], per unit of area.
+
+    @property
+    def node_region(self) -> np.ndarray:
+        """The region of each node that can be cut while mills count; -1 for the others."""
+        place = self.graph.nodes.place
+        return np.where(place < 0, -1, self.stand_region[self._place_stand[place]])
+
+    @cached_property
+    def arc_sizes(self) -> np.ndarray:
+        """How strongly each arc's value moves with prices: its wood and log volume, but never 0."""
+        volumes = np.zeros(self.output_count)
+        volumes[self.harvest], volumes[self.logs] = 1.0, 1.0
+        sizes = self.outputs @ volumes
+        return sizes + (sizes.mean() or 1.0) * 1e-3
+
+    def respond(self, prices: np.ndarray) -> Response:
+        node_value, through = self.graph.best_values(self.outputs @ prices)
+        value = float(node_value[:-1] @ self.supply)
+        return Response(value, self.graph.best_arcs(node_value, through), node_value, through)
+
+    def thinned(self, count: int) -> "Estate":
+        """A likeness with about `count` kinds of stand, picked evenly by area; good for estimates, not for plans."""
+        nodes, today = self.graph.nodes, np.flatnonzero(self.supply > 0)
+        if len(today) <= count:
+            return self
+        _, stratum = distinct(nodes.group[today], self.node_region[today])
+        order = np.lexsort((nodes.stocking[today], nodes.curve[today], nodes.age[today], stratum))
+        today, stratum, area = today[order], stratum[order], self.supply[today[order]]
+        step = area.sum() / count
+        picked = np.where(area >= step, area, 0.0)  # Large ones stand for themselves.
+        picked += step * np.diff(np.round(np.cumsum(area - picked) / step), prepend=0.0)
+        picked = np.where(np.bincount(stratum, picked)[stratum] > 0, picked, area)
+        thin = copy.copy(self)
+        thin.supply = np.zeros_like(self.supply)
+        thin.supply[today] = picked * (np.bincount(stratum, area) / np.bincount(stratum, picked))[stratum]
+        return thin
+
+    def cut_age(self, arcs: np.ndarray) -> np.ndarray:
+        return self.graph.nodes.age[self.graph.tail[arcs]] + self.graph.period[arcs] * self.period_years
+
+    def volumes(self, arcs: np.ndarray, age: np.ndarray, columns: slice = slice(None)) -> np.ndarray:
+        """Volume [arc, wood type then log type] per unit of area, when each arc's trees have this age."""
+        nodes, tail = self.graph.nodes, self.graph.tail[arcs]
+        return self.curves.volumes(nodes.curve[tail], age, columns) * nodes.stocking[tail][:, None]
+
+    def own_cost(self, arcs: np.ndarray, stands: np.ndarray, volume: np.ndarray) -> np.ndarray:
+        """Cost per unit of area of these cuts on these stands, beyond the wood types' harvest cost."""
+        per_volume, per_area = self._own_costs
+        regeneration = self._regeneration_cost[self.graph.nodes.curve[self.graph.tail[arcs]]]
+        return per_volume[stands] * volume + per_area[stands] + regeneration
+
+    def standing(self, arcs: np.ndarray, periods: range) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Each of these periods at whose end an arc's trees stand: position in `arcs`, period and age."""
+        tail, nodes = self.graph.tail[arcs], self.graph.nodes
+        first, stop = np.maximum(nodes.birth[tail], periods.start), np.minimum(self.graph.period[arcs], periods.stop)
+        position, period = ranges(first, stop)
+        return position, period, nodes.age[tail[position]] + (period + 1) * self.period_years
+
+    def _numbered(self, *shape: int) -> np.ndarray:
+        numbers = self.output_count + np.arange(np.prod(shape, dtype=int)).reshape(shape)
+        self.output_count += numbers.size
+        return numbers
+
+    def _outputs(self, arcs: np.ndarray) -> sparse.csr_array:
+        entries = list(self._cut_entries(arcs[self.graph.period[arcs] < self.periods]))
+        entries += [self._rule_entries(arcs, *pair) for pair in zip(self.rules, self.measures, strict=True)]
+        flat = [[array.ravel() for array in np.broadcast_arrays(*entry)] for entry in entries]
+        arc, output, amount = (np.concatenate(part) for part in zip(*flat, strict=True))
+        kept = amount != 0
+        index = (arc[kept] - arcs[0]).astype(np.int32), output[kept].astype(np.int32)
+        return sparse.csr_array((amount[kept], index), shape=(len(arcs), self.output_count))
+
+    def _cut_entries(self, cuts: np.ndarray) -> Iterator[Entries]:
+        wood_count, period = len(self.wood_types), self.graph.period[cuts]
+        wood = self.volumes(cuts, self.cut_age(cuts), slice(wood_count))
+        yield cuts[:, None], self.harvest[:, period].T, wood
+        paid = period < self.network_periods
+        cuts, period = cuts[paid], period[paid]
+        stand = self._place_stand[self.graph.nodes.place[self.graph.tail[cuts]]]
+        logs = self.volumes(cuts, self.cut_age(cuts), slice(wood_count, None))
+        yield cuts[:, None], self.logs[self.stand_region[stand], :, period], logs
+        yield cuts, self.cost[period], self.own_cost(cuts, stand, wood[paid].sum(axis=1))
+
+    def _rule_entries(self, arcs: np.ndarray, rule: ForestRule, outputs: np.ndarray) -> Entries:
+        group = rule.stand_group[self._group_stand[self.graph.nodes.group[self.graph.tail[arcs]]]]
+        arcs, group = arcs[group >= 0], group[group >= 0]
+        if rule.measure.startswith("harvest"):
+            period = self.graph.period[arcs]
+            position = np.flatnonzero((period >= rule.periods.start) & (period < rule.periods.stop))
+            period, age = period[position], self.cut_age(arcs[position])
+        else:
+            position, period, age = self.standing(arcs, rule.periods)
+        if rule.counts_volume:
+            amount = self.volumes(arcs[position], age, rule.wood_types).sum(axis=1)
+        elif rule.measure == "old_share":
+            amount = (age >= rule.age - AGE_TOLERANCE).astype(float)
+        elif rule.measure == "young_share":
+            amount = (age <= rule.age + AGE_TOLERANCE).astype(float)
+        else:
+            amount = np.ones(len(age))
+        return arcs[position], outputs[group[position], period - rule.periods.start], amount

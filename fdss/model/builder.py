@@ -1,0 +1,54 @@
+"""The programs that the solvers work on, put together from the families of constraints."""
+
+import numpy as np
+
+from fdss.model.harvest import add_harvest, harvest_costs, rule_summaries
+from fdss.model.instance import Instance
+from fdss.model.mill_options import Layout
+from fdss.model.mills import MillChoice, given_capacity
+from fdss.model.network import Network
+from fdss.model.program import Program
+
+Stages = list[list[int]]
+
+
+def volume_program(instance: Instance) -> Program:
+    """Most volume under the forest's rules (thesis equations 22-26)."""
+    program = Program(instance.estate.output_count, instance.volume)
+    program.output_values[instance.estate.harvest] = 1.0
+    add_harvest(program, instance)
+    return program
+
+
+def flow_program(
+    instance: Instance, slots: np.ndarray, stages: Stages | None = None, lessons: list[np.ndarray] | None = None
+) -> tuple[Program, Network]:
+    """Highest NPV from harvest and flows through these slots, as yet without capacity.
+
+    `stages` pool periods, and `lessons` summarise the forest's rules. Without either, the program is exact.
+    """
+    program = Program(instance.estate.output_count, instance.money)
+    harvest_costs(program, instance)
+    if instance.fixed_outputs is not None:
+        program.constant -= instance.fixed_penalty
+    elif lessons is not None:
+        rule_summaries(program, instance, lessons)
+    else:
+        add_harvest(program, instance)
+    each_period = [[period] for period in range(instance.estate.network_periods)]
+    return program, Network(program, instance, slots, stages or each_period)
+
+
+def layout_program(instance: Instance, layout: Layout, stages: Stages | None = None) -> tuple[Program, Network]:
+    """Highest NPV with these mills."""
+    program, network = flow_program(instance, instance.mills.options.slot[list(layout)], stages)
+    given_capacity(program, instance, network, layout)
+    return program, network
+
+
+def choice_program(
+    instance: Instance, stages: Stages | None = None, lessons: list[np.ndarray] | None = None
+) -> tuple[Program, Network, MillChoice]:
+    """Highest NPV over all layouts (thesis equations 1-21)."""
+    program, network = flow_program(instance, np.arange(len(instance.mills.options.slot_type)), stages, lessons)
+    return program, network, MillChoice(program, instance, network)

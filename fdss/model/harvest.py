@@ -1,0 +1,107 @@
+"""The forest's constraints (thesis equations 10-13 and 22-26, and the forest rules)."""
+
+from typing import Any
+
+import numpy as np
+
+from fdss.model.instance import Instance
+from fdss.model.program import Limit, Program
+
+_FLOW_RULES = {"non_declining": "Non-declining harvest", "even": "Even harvest"}
+_SUMMARY_MISS_PRICE = 10.0
+
+
+def add_harvest(program: Program, instance: Instance) -> None:
+    harvest = harvest_volumes(program, instance)
+    flow_rules(program, instance, harvest)
+    forest_rules(program, instance)
+
+
+def harvest_volumes(program: Program, instance: Instance) -> np.ndarray:
+    """H[w,t] = sum over stands and prescriptions of yield x area."""
+    estate = instance.estate
+    axes = estate.wood_types, range(1, estate.periods + 1)
+    ruled = (instance.project.values("wood_types", "flow_rule") != "none")[:, None]
+    harvest = program.add_columns("harvest", axes, instance.volume, where=ruled)
+    rows = program.add_rows("harvest_volume", axes, instance.volume, 0.0, 0.0, where=ruled)
+    program.put_outputs(rows, estate.harvest)
+    program.put(rows, harvest, -1.0)
+    return harvest
+
+
+def flow_rules(program: Program, instance: Instance, harvest: np.ndarray) -> None:
+    """non_declining: H[t] >= (1 - tolerance) H[t-1]. even: (1 - tolerance) H[1] <= H[t] <= (1 + tolerance) H[1].
+
+    With a flow_penalty, each row has a shortfall at that price.
+    """
+    project, later = instance.project, range(2, instance.estate.periods + 1)
+    penalty, unit = project.setting("flow_penalty"), project.setting("volume_unit")
+    for wood, row in enumerate(project.rows("wood_types")):
+        rule, tolerance, axes = row["flow_rule"], row["flow_tolerance"], ([row["wood_type"]], later)
+        if rule == "none":
+            continue
+        reference = harvest[wood, 0] if rule == "even" else harvest[wood, :-1]
+        sides = [("least", 1.0, 0.0, np.inf, "falls {amount} too low")]
+        sides += [("most", -1.0, -np.inf, 0.0, "rises {amount} too high")] if rule == "even" else []
+        for side, sign, lower, upper, miss in sides:
+            rows = program.add_rows(f"{side}_harvest", axes, instance.volume, lower, upper)
+            program.put(rows, harvest[wood, 1:])
+            program.put(rows, reference, -(1 - sign * tolerance))
+            if penalty is None:
+                program.limits.append(Limit(_FLOW_RULES[rule], *axes, rows, sign, unit, f"the harvest {miss}"))
+            else:
+                program.put(
+                    rows, program.add_columns(f"{side}_harvest_shortfall", axes, instance.volume, -penalty), sign
+                )
+
+
+def forest_rules(program: Program, instance: Instance) -> None:
+    """minimum <= the group's harvest, growing stock, old area or young area <= maximum, in each period."""
+    estate = instance.estate
+    for rule, outputs in zip(estate.rules, estate.measures, strict=True):
+        axes = rule.group_names, [period + 1 for period in rule.periods]
+        scale = instance.volume if rule.counts_volume else instance.area
+        unit = instance.project.setting("volume_unit" if rule.counts_volume else "area_unit")
+        what = rule.measure.replace("_share", " forest").replace("_", " ")
+        least, most = rule.minimum[:, None], rule.maximum[:, None]
+        for side, sign, lower, upper, present, miss in (
+            ("least", 1.0, least, np.inf, least > 0, "short of its minimum"),
+            ("most", -1.0, -np.inf, most, ~np.isnan(most), "over its maximum"),
+        ):
+            rows = program.add_rows(f"{side}_{rule.name}", axes, scale, lower, upper, where=present)
+            program.put_outputs(rows, outputs)
+            program.limits.append(
+                Limit(rule.name, *axes, rows, sign, unit, f"the {what} is {{amount}} {miss}", is_one_per_place=False)
+            )
+
+
+def harvest_costs(program: Program, instance: Instance) -> None:
+    """Harvest cost on wood volume, stumpage on log volume, and the stands' own costs, all discounted."""
+    estate, prices = instance.estate, instance.mills.prices
+    program.output_values[estate.harvest[:, : prices.periods]] = (
+        -prices.weight["harvest"] * prices.harvest * prices.discount
+    )
+    program.output_values[estate.cost] = -prices.weight["harvest"] * prices.discount
+    program.output_values[estate.logs] = -prices.weight["stumpage"] * prices.stumpage * prices.discount
+
+
+def rule_summaries(program: Program, instance: Instance, lessons: list[np.ndarray]) -> None:
+    """In place of the flow and forest rules, weighted sums of their rows: a relaxation.
+
+    Each lesson holds what the rules added to the prices of the forest's outputs in some exact solution. Every plan
+    that keeps the rules keeps these sums, and a plan that pays a flow penalty pays at least what it misses them by.
+    """
+    estate, money = instance.estate, instance.money
+    is_priced = instance.project.setting("flow_penalty") is not None
+    families: list[tuple[np.ndarray, Any, Any, bool]] = [(outputs, 0.0, 0.0, is_priced) for outputs in estate.harvest]
+    for rule, outputs in zip(estate.rules, estate.measures, strict=True):
+        families.append((outputs, np.nan_to_num(rule.minimum)[:, None], rule.maximum[:, None], False))
+    for outputs, least, most, is_priced in families:
+        miss = program.add_columns("summary_miss", [], money, -1.0 if is_priced else -_SUMMARY_MISS_PRICE)
+        for lesson in lessons:
+            weights = np.where((lesson[outputs] < 0) & np.isnan(most), 0.0, lesson[outputs])
+            if np.abs(weights).max(initial=0.0) * instance.volume > 1e-6 * money:
+                floor = np.where(weights > 0, weights * least, weights * np.nan_to_num(most)).sum()
+                row = program.add_rows("summary", [], money, floor, np.inf)
+                program.put_outputs(row, outputs, weights)
+                program.put(row, miss)

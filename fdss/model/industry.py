@@ -1,0 +1,87 @@
+"""The mills, roads and markets of a project, as arrays."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fdss.forest.rules import period_range
+from fdss.forest.yields import positions
+from fdss.model.mill_options import Layout, MillOptions
+from fdss.model.prices import Prices
+from fdss.project.geography import region_site_distances, site_site_distances
+from fdss.project.project import Project
+
+
+@dataclass(frozen=True)
+class Markets:
+    """The outside buyers of logs, or the sellers."""
+
+    row: np.ndarray  # In the table log_markets.
+    names: list[str]
+    log: np.ndarray
+    site: np.ndarray  # -1 where there is no haul.
+    most: np.ndarray
+
+
+class Industry:
+    def __init__(self, project: Project) -> None:
+        self.prices, self.options = Prices(project), MillOptions(project)
+        self.regions, self.sites = project.keys("regions"), project.keys("sites")
+        self.mill_types, self.products = project.keys("mill_types"), project.keys("products")
+        self.log_types, self.byproducts = project.keys("log_types"), project.keys("byproducts")
+        self.materials = self.log_types + self.byproducts
+        self.region_distance, self.site_distance = region_site_distances(project), site_site_distances(project)
+
+        self.conversion = np.zeros((len(self.mill_types), len(self.materials)))  # 0: not accepted.
+        for row in project.rows("mill_inputs"):
+            self.conversion[self.mill_types.index(row["mill_type"]), self.materials.index(row["input"])] = row[
+                "conversion"
+            ]
+        self.share = np.zeros((len(self.mill_types), len(self.byproducts)))
+        for row in project.rows("mill_byproducts"):
+            self.share[self.mill_types.index(row["mill_type"]), self.byproducts.index(row["byproduct"])] = row["share"]
+        self.min_utilisation = project.values("mill_types", "min_utilisation")
+        self.product_type = positions(project, "mill_types", project.cells("products", "mill_type"))
+        self.output = project.values("products", "output")
+
+        self.least_sales = np.zeros((len(self.products), self.prices.periods))
+        self.most_sales = np.full_like(self.least_sales, np.inf)
+        for row in project.rows("sales_limits"):
+            cells = self.products.index(row["product"]), period_range(row, self.prices.periods)
+            self.least_sales[cells] = np.fmax(self.least_sales[cells], row["minimum"])
+            self.most_sales[cells] = np.fmin(self.most_sales[cells], row["maximum"])
+        self.buyers, self.sellers = _markets(project, "sell"), _markets(project, "buy")
+
+        weight = self.prices.weight
+        # What a unit of operating level earns [mill type, period].
+        self.margin = -weight["operating"] * self.prices.variable
+        np.add.at(self.margin, self.product_type, weight["revenue"] * self.prices.product * self.output[:, None])
+        fixed = weight["operating"] * self.prices.fixed @ self.prices.discount
+        # The present cost of each option, and of closing every mill, which they are counted from.
+        self.option_cost = weight["capital"] * self.options.added_capital + fixed[self.options.mill_type]
+        self.closing_cost = weight["capital"] * float(self.options.closing_cost.sum())
+        # Operating level per unit of volume, for scaling.
+        self.level_per_volume = np.where(self.conversion.any(axis=1), self.conversion.max(axis=1, initial=0.0), 1.0)
+
+    def layout_cost(self, layout: Layout) -> float:
+        return self.closing_cost + float(self.option_cost[list(layout)].sum())
+
+    @property
+    def typical_price(self) -> float:
+        """The size of the money that goes with a unit of volume."""
+        prices = self.prices
+        distance = self.region_distance.mean() if self.region_distance.size else 0.0
+        sizes = (self.margin * self.level_per_volume[:, None], prices.haul * distance + prices.loading)
+        sizes += (prices.harvest, prices.stumpage, prices.market, np.nan_to_num(prices.disposal))  # type: ignore[assignment]
+        return max(float(np.abs(size).max(initial=0.0)) for size in sizes) or 1.0
+
+
+def _markets(project: Project, direction: str) -> Markets:
+    rows = np.flatnonzero(project.cells("log_markets", "direction") == direction)
+    return Markets(
+        rows,
+        project.cells("log_markets", "market")[rows].tolist(),
+        positions(project, "log_types", project.cells("log_markets", "log_type")[rows]),
+        positions(project, "sites", project.cells("log_markets", "site")[rows]),
+        np.nan_to_num(project.values("log_markets", "max_volume")[rows], nan=np.inf),
+    )

@@ -1,0 +1,43 @@
+"""One planning problem, ready for the solvers."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from fdss.forest.estate import Estate
+from fdss.model.industry import Industry
+from fdss.project.project import Project
+
+_UNITS_PER_PERIOD = 300.0  # A period's harvest is scaled to about this, far above the solvers' tolerances.
+
+
+@dataclass(frozen=True, eq=False)
+class Instance:
+    project: Project
+    estate: Estate
+    industry: Industry | None = None  # None for the forest approach.
+    fixed_outputs: np.ndarray | None = None  # What the forest delivers, when the harvest is already planned.
+    fixed_penalty: float = 0.0  # What that harvest pays for missing the flow rules.
+
+    @property
+    def mills(self) -> Industry:
+        assert self.industry is not None
+        return self.industry
+
+    @cached_property
+    def volume(self) -> float:
+        """The unit in which solvers count volume."""
+        prices = np.zeros(self.estate.output_count)
+        prices[self.estate.harvest] = 1.0
+        return self.estate.respond(prices).value / self.estate.periods / _UNITS_PER_PERIOD or 1.0
+
+    @cached_property
+    def area(self) -> float:
+        """The unit in which solvers count area: about what yields one unit of volume."""
+        return float(self.estate.stand_area.sum()) / self.estate.periods / _UNITS_PER_PERIOD or 1.0
+
+    @cached_property
+    def money(self) -> float:
+        """The unit in which solvers count the objective."""
+        return self.volume * (self.industry.typical_price / 10 if self.industry else 1.0)

@@ -1,0 +1,111 @@
+"""Mill capacity, given or to be chosen (thesis equations 7, 9 and 19-21, and the mill rules)."""
+
+import numpy as np
+
+from fdss.model.instance import Instance
+from fdss.model.mill_options import Layout
+from fdss.model.network import Network
+from fdss.model.program import Limit, Program
+
+
+def level_limits(instance: Instance, layout: Layout) -> tuple[np.ndarray, np.ndarray]:
+    """The least and the most operating level per period of each mill of a layout."""
+    industry, chosen = instance.mills, list(layout)
+    most = industry.options.capacity[chosen] * industry.prices.period_years
+    return most * industry.min_utilisation[industry.options.mill_type[chosen]], most
+
+
+def given_capacity(program: Program, instance: Instance, network: Network, layout: Layout) -> None:
+    """min_utilisation x capacity <= operating level / period_years <= capacity."""
+    least, most = level_limits(instance, layout)
+    program.columns.upper[network.level] = most[:, None]
+    program.constant -= instance.mills.layout_cost(layout)
+    ruled = network.least_rows >= 0
+    program.rows.lower[network.least_rows[ruled]] = np.broadcast_to(least[:, None], ruled.shape)[ruled]
+
+
+class MillChoice:
+    """Adds a binary for each option. The network must hold every slot."""
+
+    def __init__(self, program: Program, instance: Instance, network: Network) -> None:
+        self._program, self._instance, self._network = program, instance, network
+        industry, options = instance.mills, instance.mills.options
+        names = [
+            f"{network.slot_names[slot]} {size:.12g}" for slot, size in zip(options.slot, options.capacity, strict=True)
+        ]
+        self.build = program.add_columns("build", [names], 1.0, -industry.option_cost, upper=1.0)
+        program.integers = self.build
+        program.constant -= industry.closing_cost
+        self.most_logs = most_logs(instance, network.pooling)
+        self.one_option()
+        self.capacity()
+        self.layout_rules()
+
+    def one_option(self) -> None:
+        """open[slot] = sum of its options' binaries <= 1."""
+        axes = [self._network.slot_names]
+        self.open = self._program.add_columns("open", axes, 1.0, upper=1.0)
+        rows = self._program.add_rows("one_option", axes, 1.0, 0.0, 0.0)
+        self._program.put(rows, self.open, -1.0)
+        self._program.put(rows[self._instance.mills.options.slot], self.build)
+
+    def capacity(self) -> None:
+        """min_utilisation x chosen capacity <= operating level / period_years <= chosen capacity.
+
+        A capacity counts only up to what could ever reach the mill. Otherwise a huge one would let wood through a
+        mill whose binary is a rounding error above 0.
+        """
+        network, options = self._network, self._instance.mills.options
+        least, most = level_limits(self._instance, tuple(range(len(options.slot))))
+        axes, scale = (network.slot_names, network.periods), network.level_scale[:, None]
+        rows = self._program.add_rows("capacity", axes, scale, -np.inf, 0.0)
+        self._program.put(rows, network.level)
+        usable = np.minimum(most[:, None], self._most_level()[options.mill_type])
+        self._program.put(rows[options.slot], self.build[:, None], -usable)
+        self._program.put(network.least_rows[options.slot], self.build[:, None], -least[:, None])
+
+    def _most_level(self) -> np.ndarray:
+        """[mill type, stage], if it got all logs and by-products."""
+        industry = self._instance.mills
+        logs = self.most_logs.sum(axis=0)
+        np.add.at(logs, industry.sellers.log, np.minimum(industry.sellers.most, 1e30)[:, None])
+        byproducts = industry.share.max(axis=0, initial=0.0)[:, None] * logs.sum(axis=0)
+        return industry.conversion @ np.vstack([logs, byproducts])
+
+    def layout_rules(self) -> None:
+        """Required and forbidden mills, and the capital budget."""
+        for rule in self._instance.mills.options.rules:
+            name = rule.rule.lower().replace(" ", "_")
+            rows = self._program.add_rows(name, [[rule.where]], rule.scale, rule.lower, rule.upper)
+            self._program.put(rows, self.build, rule.amounts)
+            sign = 1.0 if np.isfinite(rule.lower) else -1.0
+            miss = "it is missed by {amount}"
+            self._program.limits.append(Limit(rule.rule, [rule.where], [None], rows[:, None], sign, rule.unit, miss))
+
+    def link_limits(self) -> None:
+        """haul <= the region's most logs x open. Implied by the rest, but it tightens the relaxation."""
+        network, industry = self._network, self._instance.mills
+        largest = np.zeros(len(network.slots))
+        np.maximum.at(largest, industry.options.slot, industry.options.capacity * industry.prices.period_years)
+        most = self.most_logs[:, :, None, :]
+        conversion = industry.conversion[network.mill_type, : len(industry.log_types)].T[..., None]
+        useful = (network.haul >= 0) & (most * conversion < largest[:, None] / 2)
+        axes = industry.regions, industry.log_types, network.slot_names, network.periods
+        rows = self._program.add_rows("link", axes, self._instance.volume, -np.inf, 0.0, useful)
+        self._program.put(rows, network.haul)
+        self._program.put(rows, self.open[:, None], -most)
+
+
+def most_logs(instance: Instance, pooling: np.ndarray) -> np.ndarray:
+    """The most [region, log, stage] that any harvest plan delivers."""
+    estate = instance.estate
+    if instance.fixed_outputs is not None:
+        return instance.fixed_outputs[estate.logs] @ pooling
+    region = estate.node_region
+    most = np.zeros((*estate.logs.shape[:2], pooling.shape[1]))
+    for log, stage in np.ndindex(most.shape[1:]):
+        prices = np.zeros(estate.output_count)
+        prices[estate.logs[:, log]] = pooling[:, stage]
+        volume = estate.respond(prices).node_value[:-1] * estate.supply
+        most[:, log, stage] = np.bincount(region[region >= 0], volume[region >= 0], len(most))
+    return most

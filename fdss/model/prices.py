@@ -1,0 +1,42 @@
+"""Every price and cost as an array [row, network period]."""
+
+import numpy as np
+
+from fdss.forest.rules import period_range
+from fdss.project.project import Project
+from fdss.project.scenarios import addressed_rows
+from fdss.project.schema import WEIGHTED_TERMS
+
+
+class Prices:
+    """Materials are the log types followed by the by-products. A disposal cost is NaN where there is none."""
+
+    def __init__(self, project: Project) -> None:
+        self._project, self._factors = project, project.rows("period_factors")
+        self.periods, self.period_years = project.setting("network_periods"), project.setting("period_years")
+        self.discount = (1 + project.setting("discount_rate")) ** -(np.arange(self.periods) * self.period_years)
+        self.weight: dict[str, float] = {term: project.setting(f"{term}_weight") for term in WEIGHTED_TERMS}
+        self.product = self._by_period("products", "price")
+        self.harvest = self._by_period("wood_types", "harvest_cost")
+        self.stumpage = self._by_period("log_types", "stumpage")
+        self.haul, self.loading, self.disposal = (
+            np.vstack([self._by_period("log_types", column), self._by_period("byproducts", column)])
+            for column in ("haul_cost", "loading_cost", "disposal_cost")
+        )
+        self.fixed = self._by_period("mill_types", "fixed_cost") * self.period_years
+        self.variable = self._by_period("mill_types", "variable_cost")
+        self.market = self._by_period("log_markets", "price")
+
+    def alike_periods(self) -> list[list[int]]:
+        """Periods grouped so that nothing that a flow earns or costs differs within a group."""
+        varying = (self.product, self.haul, self.loading, np.nan_to_num(self.disposal), self.variable, self.market)
+        _, group = np.unique(np.vstack(varying), axis=1, return_inverse=True)
+        return sorted(np.flatnonzero(group.ravel() == number).tolist() for number in range(group.max() + 1))
+
+    def _by_period(self, table: str, column: str) -> np.ndarray:
+        values = np.repeat(self._project.values(table, column)[:, None], self.periods, axis=1)
+        for row in self._factors:
+            if (row["table"], row["column"]) == (table, column):
+                periods = period_range(row, self.periods)
+                values[addressed_rows(self._project, table, row["row"]), periods.start : periods.stop] *= row["factor"]
+        return values

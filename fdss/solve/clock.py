@@ -1,0 +1,38 @@
+"""The time limit, the user's Stop, and a count of the work done."""
+
+import math
+import time
+from collections.abc import Callable
+from typing import Literal
+
+
+class Interrupted(Exception):
+    def __init__(self, status: Literal["time_limit", "stopped"]) -> None:
+        super().__init__(status)
+        self.status = status
+
+
+class Clock:
+    def __init__(self, seconds: float = math.inf, should_stop: Callable[[], bool] | None = None) -> None:
+        self._start, self._seconds, self._should_stop = time.monotonic(), seconds, should_stop
+        # Searches budget by work, not by time, so that they end alike on every run. A unit is about a second.
+        self.work = 0.0
+
+    @property
+    def elapsed(self) -> float:
+        return time.monotonic() - self._start
+
+    @property
+    def remaining(self) -> float:
+        return max(self._seconds - self.elapsed, 0.0)
+
+    def share(self, share: float) -> "Clock":
+        """A clock for one step, with this share of the time that is left."""
+        return Clock(self.remaining * share, self._should_stop)
+
+    def tick(self, work: float = 0.0) -> None:
+        self.work += work
+        if self._should_stop is not None and self._should_stop():
+            raise Interrupted("stopped")
+        if self.elapsed >= self._seconds:
+            raise Interrupted("time_limit")

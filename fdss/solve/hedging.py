@@ -1,0 +1,210 @@
+"""Uncertain prices: one layout for all scenarios, with harvest and flows adapting to each."""
+
+import math
+from collections.abc import Callable
+from contextlib import suppress
+
+import numpy as np
+import pandas as pd
+
+from fdss.forest.estate import Estate, estate_key
+from fdss.model.industry import Industry
+from fdss.model.instance import Instance
+from fdss.model.mill_options import Layout
+from fdss.model.two_stage import two_stage
+from fdss.project.problems import InputError
+from fdss.project.project import Project
+from fdss.project.scenarios import apply_scenario
+from fdss.results.hedge import HEDGED, Hedge
+from fdss.results.plan import Mill, Plan, Status
+from fdss.solve.choosing import is_small, search_work, whole_choice
+from fdss.solve.clock import Clock, Interrupted
+from fdss.solve.descent import Descent
+from fdss.solve.moves import Moves
+from fdss.solve.options import OBJECTIVES, Progress, SolveOptions
+from fdss.solve.request import require_one_of, require_time, require_valid
+from fdss.solve.search import NARROW, WIDE
+from fdss.solve.valuers import Exact, Lessons, Screened, Sketch, Valuer
+from fdss.solve.whole_mip import solve_mip
+
+_OWN_BEST_SHARE, _SEARCH_SHARE = 0.5, 0.6  # Of the time that is left.
+
+
+class _AllScenarios:
+    """Values a layout in every scenario: the expected value or, without probabilities, the worst."""
+
+    def __init__(self, valuers: list[Valuer], probabilities: list[float] | None) -> None:
+        self._valuers, self._probabilities = valuers, probabilities
+        self._values = self._adopted = [0.0] * len(valuers)
+
+    def trial(self, layout: Layout, cutoff: float = -math.inf) -> float:
+        if self._probabilities is not None:
+            self._values = [valuer.trial(layout) for valuer in self._valuers]
+            return float(np.dot(self._values, self._probabilities))
+        self._values = list(self._adopted)
+        for scenario in np.argsort(self._adopted, kind="stable"):
+            self._values[scenario] = self._valuers[scenario].trial(layout, cutoff)
+            if self._values[scenario] < cutoff:
+                break
+        return min(self._values) if self._values[scenario] >= cutoff else self._values[scenario]
+
+    def adopt(self, layout: Layout, value: float) -> tuple[Layout, float]:
+        self._adopted = self._values
+        for valuer, own in zip(self._valuers, self._values, strict=True):
+            valuer.adopt(layout, own)
+        return layout, value
+
+    def option_profits(self) -> np.ndarray:
+        if self._probabilities is None:
+            return self._valuers[int(np.argmin(self._adopted))].option_profits()
+        return np.array(self._probabilities) @ np.array([valuer.option_profits() for valuer in self._valuers])
+
+
+def hedge(
+    project: Project,
+    objective: str,
+    solve: Callable[[SolveOptions], Plan],
+    clock: Clock,
+    report: Callable[[Progress], None],
+) -> Hedge:
+    require_one_of("objective", objective, OBJECTIVES)
+    require_time(clock.remaining)
+    require_valid(project, needs_mills=True)
+    require_valid(project, needs_mills=None)
+    chances = {row["scenario"]: row["probability"] for row in project.rows("probabilities") if row["probability"] > 0}
+    if not chances:
+        raise InputError("Give the scenarios their probabilities first, in the table probabilities.")
+    chances = {name: chance / sum(chances.values()) for name, chance in chances.items()}
+    probabilities = list(chances.values()) if objective == "expected" else None
+    instances = _instances(project, list(chances))
+
+    def timed(share: float, **options: object) -> Plan:
+        return solve(SolveOptions(time_limit=max(clock.remaining * share, 1e-3), **options))  # type: ignore[arg-type]
+
+    layouts: dict[str, tuple[Mill, ...]] = {}
+    for done, name in enumerate(chances):
+        report(Progress(f"Finding the best mills for {name}"))
+        if (plan := timed(_OWN_BEST_SHARE / (len(chances) - done), scenario=name)).found:
+            layouts[name] = plan.mills
+    report(Progress("Finding one layout for all scenarios"))
+    offers = instances[0].mills.options
+    status, common = _common_layout(
+        instances, probabilities, [offers.layout(mills) for mills in layouts.values()], clock.share(_SEARCH_SHARE)
+    )
+    candidates = [] if common is None else [tuple(Mill(*mill) for mill in offers.mills(common))]
+    report(Progress("Valuing each layout under every scenario"))
+    plans = {
+        mills: [timed(1.0, scenario=name, mills=mills) for name in chances]
+        for mills in dict.fromkeys([*candidates, *layouts.values()])
+    }
+    npvs = {mills: np.array([np.nan if plan.npv is None else plan.npv for plan in row]) for mills, row in plans.items()}
+    worth = {
+        mills: float(row.min() if probabilities is None else row @ probabilities)
+        for mills, row in npvs.items()
+        if not np.isnan(row).any()
+    }
+    if not worth:
+        status = status if status == "infeasible" else _why_none(clock)
+        return Hedge(
+            objective, status, None, (), chances, (), layouts, _regret(layouts, npvs, list(chances)), clock.elapsed
+        )
+    best = max(worth, key=worth.__getitem__)
+    layouts[HEDGED] = best
+    status = "optimal" if status == "optimal" and candidates[0] in worth else "feasible"
+    return Hedge(
+        objective,
+        status,
+        worth[best],
+        best,
+        chances,
+        tuple(plans[best]),
+        layouts,
+        _regret(layouts, npvs, list(chances)),
+        clock.elapsed,
+    )
+
+
+def _why_none(clock: Clock) -> Status:
+    try:
+        clock.tick()
+    except Interrupted as interruption:
+        return interruption.status
+    return "not_found"
+
+
+def _instances(project: Project, names: list[str]) -> list[Instance]:
+    estates: dict[tuple[object, ...], Estate] = {}
+    instances = []
+    for name in names:
+        scenario = apply_scenario(project, name)
+        if (key := estate_key(scenario)) not in estates:
+            estates[key] = Estate(scenario, with_mills=True)
+        instances.append(Instance(scenario, estates[key], Industry(scenario)))
+        first, last = instances[0].mills.options, instances[-1].mills.options
+        if first.mills(tuple(range(len(first.slot)))) != last.mills(tuple(range(len(last.slot)))):
+            raise InputError(f"The scenarios {names[0]} and {name} offer different mills, so no layout suits both.")
+    return instances
+
+
+def _common_layout(
+    instances: list[Instance], probabilities: list[float] | None, starts: list[Layout], clock: Clock
+) -> tuple[Status, Layout | None]:
+    found: list[Layout] = []
+    with suppress(Interrupted):
+        if all(is_small(instance) for instance in instances):
+            whole = two_stage([whole_choice(instance) for instance in instances], probabilities)
+            result = solve_mip(whole, "scip", clock.share(0.5))
+            if result.status == "infeasible":
+                return "infeasible", None
+            if result.columns is not None:
+                found.append(tuple(np.flatnonzero(result.columns[whole.integers] > 0.5).tolist()))
+                if result.status == "optimal":
+                    return "optimal", found[0]
+        if starts := list(dict.fromkeys(found + starts)):
+            _search(instances, probabilities, starts, clock, found.append)
+    return "feasible", found[-1] if found else None
+
+
+def _search(
+    instances: list[Instance],
+    probabilities: list[float] | None,
+    starts: list[Layout],
+    clock: Clock,
+    on_better: Callable[[Layout], None],
+) -> None:
+    """Descend on the sketches from the scenarios' own best layouts, then on the exact model from the best end."""
+    moves, work = Moves(instances[0].mills.options), search_work(instances[0])
+    stakes = max(instances[0].money, *(instances[0].mills.layout_cost(start) for start in starts))
+
+    def violation(layout: Layout) -> float:
+        return sum(instance.mills.options.violation(layout) for instance in instances)
+
+    def sketches(layout: Layout) -> _AllScenarios:
+        valuers: list[Valuer] = []
+        for instance in instances:
+            lessons = Lessons()
+            lessons.learn(lessons.study(instance, layout, clock))
+            valuers.append(Sketch(instance, clock, lessons))
+        return _AllScenarios(valuers, probabilities)
+
+    families = {frozenset(instances[0].mills.options.mill_type[list(start)].tolist()): start for start in starts}
+    ends = []
+    for start in families.values():
+        sketch = sketches(start)
+        layout, value = Descent(violation, moves, sketch, clock, stakes).run(start, work / 2, moves.everything, NARROW)
+        ends.append((-violation(layout), value, layout, sketch))
+        on_better(max(ends, key=lambda end: end[:2])[2])
+    *_, layout, sketch = max(ends, key=lambda end: end[:2])
+    exact = _AllScenarios([Exact(instance, clock) for instance in instances], probabilities)
+    descent = Descent(violation, moves, Screened(sketch, exact, moves, stakes), clock, stakes)
+    descent.on_step = lambda layout, value: on_better(layout)
+    descent.run(layout, 2 * work, moves.everything, WIDE)
+
+
+def _regret(
+    layouts: dict[str, tuple[Mill, ...]], npvs: dict[tuple[Mill, ...], np.ndarray], scenarios: list[str]
+) -> pd.DataFrame:
+    """Regret is the NPV lost against the best of these layouts in that scenario."""
+    rows = [(name, *cell) for name, mills in layouts.items() for cell in zip(scenarios, npvs[mills], strict=True)]
+    table = pd.DataFrame(rows, columns=["layout", "scenario", "npv"])
+    return table.assign(regret=table.groupby("scenario")["npv"].transform("max") - table["npv"])

@@ -1,0 +1,217 @@
+"""The approaches, with the state that makes a second question about the same forest quick."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+
+from fdss.forest.estate import Estate, estate_key
+from fdss.model.industry import Industry
+from fdss.model.instance import Instance
+from fdss.project.project import Project
+from fdss.results.harvest_tables import Harvest, harvest_from
+from fdss.results.hedge import Hedge
+from fdss.results.plan import Plan
+from fdss.solve.choosing import Memory, choose_layout
+from fdss.solve.clock import Clock, Interrupted
+from fdss.solve.conflicts import explain
+from fdss.solve.findings import Findings
+from fdss.solve.hedging import hedge
+from fdss.solve.options import DEFAULT_TIME_LIMIT, Progress, SolveOptions
+from fdss.solve.publishing import Publisher
+from fdss.solve.request import project_to_solve
+from fdss.solve.solution import Solution
+
+OnProgress = Callable[[Progress], None] | None
+ShouldStop = Callable[[], bool] | None
+
+_SEPARATE_SHARE = 0.4  # Of the time limit, when both approaches are asked for.
+_GRACE = 5.0  # Seconds past the limit in which a layout already found may still be worked out into a plan.
+_NO_PLAN = {
+    "time_limit": "Time ran out before a plan was found. There may well be one: allow more time.",
+    "stopped": "The solve was stopped before a plan was found.",
+    "not_found": "No plan was found, though none was ruled out either.",
+}
+
+
+@dataclass
+class _Forest:
+    """All that is known about one forest under one set of flow rules."""
+
+    key: tuple[object, ...]
+    estates: dict[bool, Estate] = field(default_factory=dict)
+    most_volume: tuple[Solution, Harvest] | None = None
+    memories: dict[str, Memory] = field(default_factory=dict)
+
+
+class Planner:
+    def __init__(self) -> None:
+        self._forest = _Forest(())
+
+    def solve(
+        self, project: Project, options: SolveOptions, on_progress: OnProgress = None, should_stop: ShouldStop = None
+    ) -> list[Plan]:
+        """One plan, or for both approaches the separate and the integrated one. Raises InputError for bad input."""
+        clock = Clock(options.time_limit, should_stop)
+        project = project_to_solve(project, options)
+        flow_rules = [tuple(project.values("wood_types", column)) for column in ("flow_rule", "flow_tolerance")]
+        key = *estate_key(project), *flow_rules, project.setting("flow_penalty")
+        if key != self._forest.key:
+            self._forest = _Forest(key)
+        if options.approach != "both":
+            return [_Run(self._forest, project, options, clock, on_progress).plan([])]
+        separate_clock = clock.share(_SEPARATE_SHARE)
+        separate = _Run(self._forest, project, replace(options, approach="separate"), separate_clock, on_progress).plan(
+            []
+        )
+        if on_progress is not None:
+            on_progress(
+                Progress("Planned the harvest first and the mills after it", separate if separate.found else None)
+            )
+        integrated = _Run(self._forest, project, replace(options, approach="integrated"), clock.share(1.0), on_progress)
+        return [separate, integrated.plan([separate] if separate.found else [])]
+
+    def hedge(
+        self,
+        project: Project,
+        objective: str = "expected",
+        time_limit: float = DEFAULT_TIME_LIMIT,
+        on_progress: OnProgress = None,
+        should_stop: ShouldStop = None,
+    ) -> Hedge:
+        """The one layout with the best expected or worst NPV over the scenarios that have a probability."""
+
+        def solve(options: SolveOptions) -> Plan:
+            return self.solve(project, options, None, should_stop)[0]
+
+        return hedge(project, objective, solve, Clock(time_limit, should_stop), on_progress or (lambda progress: None))
+
+
+class _Run:
+    """One approach on one project."""
+
+    def __init__(
+        self, forest: _Forest, project: Project, options: SolveOptions, clock: Clock, on_progress: OnProgress
+    ) -> None:
+        self._forest, self._project, self._options, self._clock = forest, project, options, clock
+        self._on_progress = on_progress
+        self._blank = Plan(options.approach, options.scenario, "not_found", project.fingerprint)
+
+    def _say(self, message: str) -> None:
+        if self._on_progress is not None:
+            self._on_progress(Progress(message))
+
+    def _estate(self, with_mills: bool) -> Estate:
+        if with_mills not in self._forest.estates:
+            self._forest.estates[with_mills] = Estate(self._project, with_mills)
+        return self._forest.estates[with_mills]
+
+    def plan(self, rivals: list[Plan]) -> Plan:
+        """`rivals` are plans of other approaches that this one must be at least as good as."""
+        try:
+            return self._forest_plan() if self._options.approach == "forest" else self._mill_plan(rivals)
+        except Interrupted as interruption:
+            if rivals:
+                return _adopted(rivals[0], self._clock)
+            return self._without_plan(interruption.status)
+
+    def _without_plan(self, status: str) -> Plan:
+        return replace(self._blank, status=status, seconds=self._clock.elapsed, notes=(_NO_PLAN[status],))  # type: ignore[arg-type]
+
+    def _most_volume(self) -> tuple[Findings, Harvest | None]:
+        findings = Findings(Instance(self._project, self._estate(with_mills=False)))
+        findings.method = "linear program"
+        if self._forest.most_volume is None:
+            self._say("Planning the harvest for the most volume")
+            solution = findings.offer((), self._clock)
+            if solution is None or solution.arc_areas is None:
+                return findings, None
+            self._forest.most_volume = (
+                solution,
+                harvest_from(self._project, findings.instance.estate, solution.arc_areas),
+            )
+        findings.best, harvest = self._forest.most_volume
+        findings.bound = findings.best.bound
+        return findings, harvest
+
+    def _forest_plan(self) -> Plan:
+        findings, harvest = self._most_volume()
+        if harvest is None:
+            return self._infeasible(findings.instance, None)
+        return Publisher(self._project, self._blank, self._clock, None, harvest).plan(findings)
+
+    def _mill_plan(self, rivals: list[Plan]) -> Plan:
+        options, project = self._options, self._project
+        instance, harvest = Instance(project, self._estate(with_mills=True), Industry(project)), None
+        held = None if options.mills is None else instance.mills.options.layout(options.mills)
+        if options.approach == "separate":
+            forest, harvest = self._most_volume()
+            if harvest is None:
+                return self._infeasible(forest.instance, None)
+            penalty = (project.setting("flow_penalty") or 0.0) * float(harvest.shortfall.sum())
+            instance = replace(instance, fixed_outputs=harvest.outputs(instance.estate), fixed_penalty=penalty)
+        publisher = Publisher(project, self._blank, self._clock, self._on_progress if held is None else None, harvest)
+        findings = Findings(instance, publisher.stream)
+        memory = self._forest.memories.setdefault(options.approach, Memory())
+        try:
+            if held is None:
+                self._say(
+                    "Choosing mills for the planned harvest" if harvest else "Choosing harvest and mills together"
+                )
+                self._choose(findings, memory, rivals)
+            else:
+                self._hold(findings, memory, held)
+        except Interrupted:
+            findings.on_change = lambda findings: None
+            findings.catch_up(Clock(_GRACE))
+            if findings.best is None or any(findings.value < (rival.npv or 0.0) for rival in rivals):
+                raise
+        if findings.best is None:
+            if findings.is_infeasible:
+                return self._infeasible(instance, held)
+            self._clock.tick()
+            return self._without_plan("time_limit" if findings.method.startswith("whole") else "not_found")
+        memory.prices = findings.best.prices
+        if held is None:
+            memory.layouts = [instance.mills.options.mills(layout) for layout in findings.different_layouts()]
+        return publisher.plan(findings)
+
+    def _hold(self, findings: Findings, memory: Memory, layout: tuple[int, ...]) -> None:
+        findings.method = "linear program"
+        solution = findings.offer(layout, self._clock, memory.prices)
+        findings.is_infeasible = solution is None
+        if solution is not None:
+            findings.bound = solution.bound
+
+    def _choose(self, findings: Findings, memory: Memory, rivals: list[Plan]) -> None:
+        choose_layout(findings, self._options, self._clock, memory, [])
+        for rival in rivals:
+            if findings.value < (rival.npv or 0.0) - findings.tolerance:
+                findings.offer(findings.instance.mills.options.layout(rival.mills), self._clock)
+
+    def _infeasible(self, instance: Instance, held: tuple[int, ...] | None) -> Plan:
+        self._say("There is no plan. Finding out why")
+        conflicts, notes = explain(instance, held, self._clock)
+        if instance.fixed_outputs is not None:
+            notes.append("This is for the harvest with the most volume. The integrated approach may still find a plan.")
+        return replace(
+            self._blank,
+            status="infeasible",
+            seconds=self._clock.elapsed,
+            tables={"conflicts": conflicts},
+            notes=tuple(notes),
+        )
+
+
+def _adopted(separate: Plan, clock: Clock) -> Plan:
+    """The separate plan is an integrated plan too, and stands in when the search was cut short before it beat it."""
+    kept = ("log_values", "capacity_values", "rule_costs", "alternatives")
+    note = "The search ended before it found a plan better than the separate one, which is shown instead."
+    tables = {name: table for name, table in separate.tables.items() if name not in kept}
+    return replace(
+        separate,
+        approach="integrated",
+        status="feasible",
+        bound=None,
+        seconds=clock.elapsed,
+        tables=tables,
+        notes=(note, *separate.notes[1:]),
+    )

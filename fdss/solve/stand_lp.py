@@ -1,0 +1,103 @@
+"""A program with the whole forest, solved exactly on a small LP that takes in prescriptions as they are wanted."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from fdss.model.instance import Instance
+from fdss.solve.clock import Clock
+from fdss.solve.elastic_lp import ADDING_WORK, EXACT, PRICING_WORK, ElasticLP
+from fdss.solve.scaled import Scaled
+from fdss.solve.simplex import Outcome
+from fdss.solve.swaps import Swaps
+
+_CLOSE_CALLS = 0.6  # Columns at the start, per kind of stand.
+_FEWEST_ADDED = 300
+_FIRST_PIVOTS = 100
+_THINNING, _THINNEST = 6, 250
+_STEPS = (0.003, 0.01, 0.03, 0.06, 0.12, 0.25, 0.5, 1.0)
+
+
+class StandLP(ElasticLP):
+    """`guess` holds prices of the forest's outputs near those of the answer; the nearer, the faster."""
+
+    def __init__(self, instance: Instance, scaled: Scaled, guess: np.ndarray, loaded: np.ndarray | None = None) -> None:
+        self._estate, self._guess = instance.estate, guess / scaled.money
+        response = self._estate.respond(self._guess)
+        self._swaps = Swaps(self._estate, response.policy, instance.area, scaled)
+        super().__init__(scaled, loaded, self._swaps.base_outputs)
+        count = int(_CLOSE_CALLS * np.count_nonzero(self._estate.supply)) + _FEWEST_ADDED
+        self._swaps.add(self.lp, self._swaps.close_calls(response, count))
+        self._is_warm = False
+
+    @property
+    def arc_areas(self) -> np.ndarray:
+        return self._swaps.arc_areas(self.lp)
+
+    def solve(self, clock: Clock, tolerance: float = EXACT, cutoff: float = -math.inf) -> None:
+        if not (self._is_warm and self._follow(clock, tolerance, cutoff)):
+            self.converge(clock, tolerance, primal=False)
+
+    def _wanted(self, clock: Clock) -> np.ndarray:
+        """The arcs that the LP's duals call for. These duals also give a bound."""
+        prices = self.scaled.output_prices(self.lp.duals)
+        response = self._estate.respond(prices)
+        clock.work += 2 * PRICING_WORK * self._estate.outputs.nnz
+        self.bound = self.value + self._swaps.missed_value(response, prices) * self.scaled.money
+        return self._swaps.wanted(response)
+
+    def _follow(self, clock: Clock, tolerance: float, cutoff: float) -> bool:
+        """After a change of bounds: dual simplex in short runs. Its duals move little in each, so few columns are
+        missing at a time, and its value only falls, so a poor layout is soon known. False on numerical trouble."""
+        pivots = _FIRST_PIVOTS
+        while True:
+            outcome = self.lp.pivot(clock, pivots)
+            if outcome not in (Outcome.OPTIMAL, Outcome.UNFINISHED):
+                return False
+            wanted = self._wanted(clock)
+            settled = self.is_settled(tolerance) or not len(wanted)
+            if self.bound < cutoff or (settled and outcome is Outcome.OPTIMAL):
+                return True
+            if not settled:
+                self._swaps.add(self.lp, wanted)
+                clock.work += ADDING_WORK
+            pivots += pivots // 4
+
+    def converge(self, clock: Clock, tolerance: float = EXACT, primal: bool = True) -> None:
+        """From any state. A short LP's duals swing wildly, so columns are taken on the way from the guess to them."""
+        while True:
+            self.optimise(clock, primal)
+            if not len(self._wanted(clock)) or self.is_settled(tolerance):
+                self._is_warm = True
+                return
+            swing, wanted = self.scaled.output_prices(self.lp.duals) - self._guess, np.zeros(0, dtype=int)
+            for step in _STEPS:
+                wanted = np.union1d(wanted, self._swaps.wanted(self._estate.respond(self._guess + step * swing)))
+                if len(wanted) >= max(_FEWEST_ADDED, len(self._swaps) // 5):
+                    break
+            if not len(wanted):
+                wanted = self._wanted(clock)
+            self._swaps.add(self.lp, wanted)
+            primal = True
+
+
+def guess_prices(instance: Instance, scaled: Scaled, clock: Clock) -> np.ndarray:
+    """Prices from the same program on ever thinner samples of the forest."""
+    count = int(np.count_nonzero(instance.estate.supply))
+    thin = instance.estate.thinned(max(count // _THINNING, _THINNEST))
+    if np.count_nonzero(thin.supply) > count // 2 or not count:
+        return scaled.output_values * scaled.money
+    sample = replace(instance, estate=thin)
+    lp = StandLP(sample, scaled, guess_prices(sample, scaled, clock))
+    lp.solve(clock, 1e-3)
+    return lp.prices
+
+
+def solved(instance: Instance, scaled: Scaled, clock: Clock, guess: np.ndarray | None = None) -> ElasticLP:
+    if instance.fixed_outputs is not None:
+        lp = ElasticLP(scaled)
+    else:
+        lp = StandLP(instance, scaled, guess_prices(instance, scaled, clock) if guess is None else guess)
+    lp.solve(clock)
+    return lp

@@ -1,0 +1,178 @@
+"""Two ways to value a layout: a sketch in about a millisecond, and exactly."""
+
+import math
+from typing import Protocol
+
+import numpy as np
+
+from fdss.model.builder import Stages, layout_program
+from fdss.model.instance import Instance
+from fdss.model.mill_options import Layout
+from fdss.solve.clock import Clock
+from fdss.solve.elastic_lp import ElasticLP
+from fdss.solve.layout_lp import LayoutLP
+from fdss.solve.moves import Moves
+from fdss.solve.region_lp import RegionLP
+from fdss.solve.scaled import Scaled
+from fdss.solve.stand_lp import StandLP, guess_prices
+
+_TRIAL_WORK = 3e-4
+_SKETCH_TOLERANCE, _EXACT_TOLERANCE = 2e-4, 1e-5
+_WORTH_PRICING = 0.006  # A layout this near the cutoff may pass it once the harvest adapts.
+DOUBT, DOUBT_SAME = 0.008, 0.001
+_BLOAT = 1.4
+_MOST_LESSONS = 4
+
+
+class Valuer(Protocol):
+    def trial(self, layout: Layout, cutoff: float = -math.inf) -> float:
+        """The layout's value, less the price of any breaches. Below the cutoff it is only an estimate."""
+
+    def adopt(self, layout: Layout, value: float) -> tuple[Layout, float]:
+        """Start later trials from the last one, which gave this. The valuer may hand back something better."""
+
+    def option_profits(self) -> np.ndarray:
+        """A hopeful estimate of what each option would add to the adopted layout."""
+
+
+def one_stage(instance: Instance) -> Stages:
+    return [list(range(instance.estate.network_periods))]
+
+
+def breach_charge(instance: Instance) -> float:
+    """More than any plan is worth, so that the slightest breach ranks below every plan that has none."""
+    return 1e8 * instance.money + 2 * float(np.abs(instance.mills.option_cost).sum())
+
+
+class Lessons:
+    """Prices of the forest's outputs from exact solutions of the pooled program, the newest last."""
+
+    def __init__(self) -> None:
+        self.prices: list[np.ndarray] = []
+        self.rule_prices: list[np.ndarray] = []
+
+    def learn(self, lp: ElasticLP) -> None:
+        own = lp.scaled.output_values * lp.scaled.money
+        self.prices = [*self.prices, lp.prices][-_MOST_LESSONS:]
+        self.rule_prices = [*self.rule_prices, lp.prices - own][-_MOST_LESSONS:]
+
+    def study(self, instance: Instance, layout: Layout, clock: Clock, guess: np.ndarray | None = None) -> ElasticLP:
+        """Solve the pooled program on the whole forest, as the matter for a lesson."""
+        scaled = Scaled(instance, layout_program(instance, layout, one_stage(instance))[0])
+        lp = StandLP(instance, scaled, guess_prices(instance, scaled, clock) if guess is None else guess)
+        lp.solve(clock, _SKETCH_TOLERANCE)
+        return lp
+
+    def forest_lp(self, instance: Instance, scaled: Scaled, loaded: np.ndarray | None = None) -> ElasticLP:
+        if instance.fixed_outputs is not None:
+            return ElasticLP(scaled, loaded)
+        return RegionLP(instance, scaled, self.prices, loaded)
+
+
+class Sketch:
+    """All periods pooled into one, and the forest as regional plans."""
+
+    def __init__(self, instance: Instance, clock: Clock, lessons: Lessons) -> None:
+        self._instance, self._clock = instance, clock
+        self._lp = LayoutLP(instance, one_stage(instance), lessons.rule_prices)
+        self._lp.start(lambda scaled, loaded: lessons.forest_lp(instance, scaled, loaded))
+
+    def _place(self, layout: Layout) -> float:
+        """Set the LP to this layout. Gives the cost that the LP leaves out."""
+        self._lp.place(layout)
+        return self._instance.mills.layout_cost(layout)
+
+    def _value(self, layout: Layout, cost: float) -> float:
+        return self._lp.elastic.value - cost
+
+    def trial(self, layout: Layout, cutoff: float = -math.inf) -> float:
+        elastic, cost = self._lp.elastic, self._place(layout)
+        self._clock.tick(_TRIAL_WORK)
+        elastic.optimise(self._clock)
+        value = self._value(layout, cost)
+        if value > cutoff - _WORTH_PRICING * max(abs(cutoff), cost) or not elastic.keeps_rules:
+            elastic.solve(self._clock, _SKETCH_TOLERANCE, cutoff + elastic.value - value)
+            value = self._value(layout, cost)
+        return value if elastic.keeps_rules else value - breach_charge(self._instance)
+
+    def adopt(self, layout: Layout, value: float) -> tuple[Layout, float]:
+        self._lp.adopt()
+        return layout, value
+
+    def option_profits(self) -> np.ndarray:
+        return self._lp.option_profits()
+
+
+class Exact:
+    """Every period and every stand."""
+
+    def __init__(self, instance: Instance, clock: Clock) -> None:
+        self._instance, self._clock = instance, clock
+        self.lp = LayoutLP(instance, None)
+        self._centre: Layout | None = None
+
+    def jump(self, layout: Layout, guess: np.ndarray | None = None) -> float:
+        """Value and adopt a layout far from the last, for which a new LP is quicker than the old."""
+        instance = self._instance
+        if instance.fixed_outputs is not None:
+            self.lp.start(ElasticLP)
+        else:
+            if guess is None:
+                guess = guess_prices(instance, Scaled(instance, layout_program(instance, layout)[0]), self._clock)
+            self.lp.start(lambda scaled, loaded: StandLP(instance, scaled, guess, loaded))
+        value = self._valued(layout, -math.inf)
+        self.adopt(layout, value)
+        self._fresh_size = self.lp.elastic.lp.size
+        return value
+
+    def trial(self, layout: Layout, cutoff: float = -math.inf) -> float:
+        if self._centre is None:
+            return self.jump(layout)
+        if self.lp.elastic.lp.size > _BLOAT * self._fresh_size and self._instance.fixed_outputs is None:
+            self.jump(self._centre, self.prices)
+        return self._valued(layout, cutoff)
+
+    def _valued(self, layout: Layout, cutoff: float) -> float:
+        elastic, cost = self.lp.elastic, self._instance.mills.layout_cost(layout)
+        self._clock.tick(_TRIAL_WORK)
+        self.lp.place(layout)
+        elastic.solve(self._clock, _EXACT_TOLERANCE, cutoff + cost)
+        self.bound = elastic.bound - cost
+        if self.bound < cutoff:
+            return self.bound
+        if not elastic.keeps_rules:
+            lenient, kept = elastic.value, elastic.insist(self._clock)
+            elastic.relent()
+            if not kept:
+                return lenient - cost - breach_charge(self._instance)
+        return elastic.value - cost
+
+    def adopt(self, layout: Layout, value: float) -> tuple[Layout, float]:
+        self.lp.adopt()
+        self._centre, self.prices = layout, self.lp.elastic.prices
+        return layout, value
+
+    def option_profits(self) -> np.ndarray:
+        return self.lp.option_profits()
+
+
+class Screened:
+    """Exact values, for the layouts that the sketch does not rule out."""
+
+    def __init__(self, sketch: Valuer, exact: Valuer, moves: Moves, stakes: float) -> None:
+        self._sketch, self._exact, self._moves, self._stakes = sketch, exact, moves, stakes
+        self._error, self._sizes = math.inf, moves.sizes(())
+
+    def trial(self, layout: Layout, cutoff: float = -math.inf) -> float:
+        doubt = (DOUBT_SAME if self._moves.sizes(layout) == self._sizes else DOUBT) * self._stakes
+        floor = cutoff + self._error - doubt if math.isfinite(cutoff) else cutoff
+        self._sketched = self._sketch.trial(layout, floor)
+        return self._sketched - self._error if self._sketched < floor else self._exact.trial(layout, cutoff)
+
+    def adopt(self, layout: Layout, value: float) -> tuple[Layout, float]:
+        self._sketch.adopt(layout, self._sketched)
+        self._error, self._sizes = min(self._sketched - value, 0.2 * self._stakes), self._moves.sizes(layout)
+        return self._exact.adopt(layout, value)
+
+    def option_profits(self) -> np.ndarray:
+        return self._exact.option_profits()
