@@ -31,11 +31,13 @@ def proof_sentence(plan: Plan) -> str:
     """How far the plan can be from the best one, or why there is none."""
     if not plan.found:
         return _NO_PLAN[plan.status]
+    # A separate plan's proof takes its harvest as given: an integrated plan may well be better.
+    rival = "plan with this harvest" if plan.approach == "separate" else "plan"
     if plan.status == "optimal":
-        return "Proven best: no plan is better."
+        return f"Proven best: no {rival} {'cuts more' if plan.approach == 'forest' else 'is better'}."
     if plan.gap is None:
         return "Keeps every rule; not proven best."
-    return f"No plan can be more than {gap_text(plan.gap)} better."
+    return f"No {rival} can be more than {gap_text(plan.gap)} better."
 
 
 def gap_text(gap: float) -> str:

@@ -35,3 +35,8 @@ def test_layout_change(after, sentence):
 )
 def test_the_proof_never_claims_too_much(status, bound, sentence):
     assert proof_sentence(Plan("integrated", "base", status, "", npv=100, bound=bound)) == sentence
+
+
+def test_a_separate_plans_proof_holds_for_its_harvest_alone():
+    plan = Plan("separate", "base", "optimal", "", npv=100, bound=100)
+    assert proof_sentence(plan) == "Proven best: no plan with this harvest is better."

@@ -1,6 +1,7 @@
 """Draws a Figure: a grid of plots under one title and one legend."""
 
 import html
+from dataclasses import replace
 
 import numpy as np
 import pyqtgraph as pg
@@ -38,7 +39,10 @@ class Chart(Picture):
             first = position - position % figure.columns
             alike = figure.plots[first : first + figure.columns] if figure.same_scale else [plot]
             spans = np.array([_value_span(each) for each in alike])
+            if position >= figure.columns and plot.title == figure.plots[position - figure.columns].title:
+                plot = replace(plot, title="")
             self._panes[position].draw(plot, (spans[:, 0].min(), spans[:, 1].max()), self.font())
+        self._line_up(self._panes[: len(figure.plots)])
         self._leave_room_for_legend()
         self.viewport().update()
 
@@ -103,6 +107,11 @@ class Chart(Picture):
         self._grid.setContentsMargins(6, top + 6, 2 * MARGIN, 4)
         self._grid.layout.activate()
 
+    def _line_up(self, panes: list["_Pane"]) -> None:
+        widest = max((pane.left_axis.maximumWidth() for pane in panes), default=0)
+        for pane in panes:
+            pane.left_axis.setWidth(widest)
+
     def _place_panes(self, count: int, columns: int) -> None:
         """Panes are slow to make, so they are kept from one figure to the next."""
         if (count, columns) != self._placed:
@@ -122,10 +131,15 @@ class _Pane(pg.GraphicsLayout):
         self.box = pg.ViewBox(enableMouse=False, enableMenu=False)
         self.box.disableAutoRange()
         self._heading = pg.LabelItem()
-        self._left, self._bottom = PlainAxis("left"), PlainAxis("bottom")
-        for item, row, column in ((self._heading, 0, 1), (self._left, 1, 0), (self.box, 1, 1), (self._bottom, 2, 1)):
+        self.left_axis, self._bottom = PlainAxis("left"), PlainAxis("bottom")
+        for item, row, column in (
+            (self._heading, 0, 1),
+            (self.left_axis, 1, 0),
+            (self.box, 1, 1),
+            (self._bottom, 2, 1),
+        ):
             self.addItem(item, row, column)
-        for axis in (self._left, self._bottom):
+        for axis in (self.left_axis, self._bottom):
             axis.linkToView(self.box)
         self.layout.setColumnStretchFactor(1, 100)
         self.layout.setRowStretchFactor(1, 100)
@@ -149,7 +163,7 @@ class _Pane(pg.GraphicsLayout):
                     pg.ScatterPlotItem(*xy, size=7, pen=None, brush=colour, useCache=False, antialias=True)
                 )
         places = _place_span(plot)
-        along, across = (self._left, self._bottom) if plot.sideways else (self._bottom, self._left)
+        along, across = (self.left_axis, self._bottom) if plot.sideways else (self._bottom, self.left_axis)
         along.describe(plot.places, font, places, grid=False)
         across.describe(plot.values, font, values, grid=True)
         self.box.invertY(plot.sideways)

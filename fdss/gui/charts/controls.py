@@ -14,7 +14,7 @@ def choice_box(name: str) -> QComboBox:
     box.setToolTip(name)
     box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
     box.setMinimumWidth(70)
-    box.setMaximumWidth(210)
+    box.setMaximumWidth(180)
     return box
 
 
@@ -25,6 +25,7 @@ def offer(box: QComboBox, choices: list[str], chosen: str = "") -> str:
     if choices != [box.itemText(position) for position in range(box.count())]:
         box.clear()
         box.addItems(choices)
+        box.view().setMinimumWidth(box.view().sizeHintForColumn(0) + 24)
     box.setCurrentIndex(choices.index(wanted) if wanted in choices else 0)
     box.blockSignals(False)
     return box.currentText()

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from PySide6.QtCore import QSize, Qt
-from PySide6.QtGui import QResizeEvent
+from PySide6.QtGui import QColor, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import (
     QAbstractButton,
     QAbstractSpinBox,
@@ -28,6 +28,7 @@ from fdss.gui.charts.picture import OUT_OF_DATE, Picture, add_picture_actions
 from fdss.gui.charts.sheet_view import SheetView
 from fdss.gui.document import Document
 from fdss.gui.map.gallery import Gallery, GalleryView
+from fdss.gui.theme import tones
 from fdss.gui.widgets import Card, Elided, Text, row
 
 _SEARCH_FROM_ROWS = 30
@@ -104,6 +105,10 @@ class PagedView(LiveView):
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._fit_heights()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        if self.page_list.isVisible():
+            QPainter(self).fillRect(self.page_list.width(), 0, 1, self.height(), QColor(tones().border))
 
     def _make_widgets(self) -> None:
         self.page_list = QListWidget()
@@ -209,6 +214,8 @@ class PagedView(LiveView):
             action.setVisible(bool(picture))
         self._table_action.setVisible(bool(sheet))
         self.table.show_sheet(sheet, content.out_of_date, self.search.text() if searchable else "")
+        if layout := self.layout():
+            layout.activate()  # The table's width decides how its rows wrap.
         self._fit_heights()
         if isinstance(picture, Figure):
             self.chart.show_figure(picture, content.out_of_date)

@@ -20,7 +20,7 @@ Index = QModelIndex | QPersistentModelIndex
 _Role = Qt.ItemDataRole
 _ROOT = QModelIndex()
 _MEASURED_ROWS = 40
-_WIDEST_COLUMN = 330
+_NARROWEST_TEXT, _WIDEST_COLUMN = 120, 330
 
 
 class SheetModel(QAbstractTableModel):
@@ -130,7 +130,6 @@ class SheetView(QTableView):
         self._widths: list[int] = []
         self.setModel(self.cells)
         self.setAlternatingRowColors(True)
-        self.setWordWrap(False)
         self.setTabKeyNavigation(False)
         self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
         self.verticalHeader().hide()
@@ -157,8 +156,8 @@ class SheetView(QTableView):
         self.verticalScrollBar().setValue(scrolled)
 
     def full_height(self) -> int:
-        rows = self.cells.rowCount() * self.verticalHeader().defaultSectionSize()
-        bar = self.horizontalScrollBar().sizeHint().height() if sum(self._widths) > self.width() else 0
+        rows = self.verticalHeader().length()
+        bar = self.horizontalScrollBar().sizeHint().height() if self.horizontalHeader().length() > self.width() else 0
         return self.horizontalHeader().sizeHint().height() + rows + bar + 2 * self.frameWidth()
 
     def copy(self) -> None:
@@ -196,9 +195,24 @@ class SheetView(QTableView):
         return min(widest + 14 + 24 * bool(field.swatches) + 30 * field.meter, _WIDEST_COLUMN)
 
     def _share_out_width(self) -> None:
-        spare, count = max(self.viewport().width() - sum(self._widths), 0), len(self._widths)
-        for column, width in enumerate(self._widths):
-            self.setColumnWidth(column, width + spare // count + (column < spare % count))
+        """Wide columns of text give way first, and take what is spare first. In a short table they wrap."""
+        widths, texts = (
+            np.array(self._widths, dtype=int),
+            np.array([not field.text for field in self.cells.sheet], dtype=bool),
+        )
+        spare = self.viewport().width() - widths.sum()
+        flexible = texts & (widths > _NARROWEST_TEXT) if spare < 0 else widths == _WIDEST_COLUMN
+        if spare < 0:
+            slack = (widths - _NARROWEST_TEXT) * flexible
+            widths -= np.ceil(slack * min(-spare / max(slack.sum(), 1), 1)).astype(int)
+        elif len(widths):
+            takers = np.flatnonzero(flexible) if flexible.any() else np.arange(len(widths))
+            widths[takers] += spare // len(takers) + (np.arange(len(takers)) < spare % len(takers))
+        for column, width in enumerate(widths.tolist()):
+            self.setColumnWidth(column, width)
+        self.setWordWrap(_WIDEST_COLUMN in self._widths and self.cells.rowCount() <= _MEASURED_ROWS)
+        for row in range(self.cells.rowCount() if self.wordWrap() else 0):
+            self.setRowHeight(row, max(self.sizeHintForRow(row), self.verticalHeader().defaultSectionSize()))
 
 
 def _pasted(cells: np.ndarray) -> list[str]:

@@ -91,13 +91,18 @@ def paint_mills(painter: QPainter, frame: Frame, ground: Ground, mills: Sequence
             painter.drawLine(centre - QPointF(radius, -radius) * 0.7, centre + QPointF(radius, -radius) * 0.7)
 
 
-def paint_names(painter: QPainter, frame: Frame, ground: Ground, mills: Sequence[MillMark]) -> None:
+def paint_names(
+    painter: QPainter, frame: Frame, ground: Ground, mills: Sequence[MillMark], only_mill_sites: bool = False
+) -> None:
     """Sites' names, then regions'; one that would cover another name, or a mill, is left out."""
-    font = painter.font()
+    font, groups = painter.font(), [(ground.sites, ground.site_points, True), (ground.regions, ground.centres, False)]
+    if only_mill_sites:
+        rows = sorted({mark.site for mark in mills})
+        groups = [([ground.sites[row] for row in rows], ground.site_points[rows], True)]
     taken = [QRectF(-7, -7, 14, 14).translated(mill_centre(frame, ground, mark)) for mark in mills]
     backing = QColor(tones().surface)
     backing.setAlpha(205)
-    for names, places, is_site in ((ground.sites, ground.site_points, True), (ground.regions, ground.centres, False)):
+    for names, places, is_site in groups:
         painter.setFont(scaled(font, 0.9, bold=is_site))
         metrics = painter.fontMetrics()
         for name, (x, y) in zip(names, frame.pixels(places).tolist(), strict=True):

@@ -13,7 +13,7 @@ from fdss.gui.map import drawing
 from fdss.gui.map.frame import Frame
 from fdss.gui.map.ground import Ground
 from fdss.gui.map.network import MillMark, layout_marks, mill_legend
-from fdss.gui.map.shading import ALL_PERIODS, Shading, region_harvest, region_volumes, shadings
+from fdss.gui.map.shading import ALL_PERIODS, Shading, region_harvest, region_volumes, unshaded
 from fdss.gui.theme import scaled, tones
 from fdss.project.project import Project
 from fdss.results.plan import Mill, Plan
@@ -53,10 +53,9 @@ class GalleryView(Picture):
         maps, ground = [], self.maps[0].ground if self.maps else None
         for each in gallery.exhibits:
             ground = Ground.of(each.project, ground)
-            if each.plan:
-                shading = region_harvest(each.project, each.plan, ALL_PERIODS, scale)
-            else:
-                shading = shadings(each.project, None, stand_shapes=False)["Forest area by region"](ALL_PERIODS)
+            shading = (
+                region_harvest(each.project, each.plan, ALL_PERIODS, scale) if each.plan else unshaded(each.project)
+            )
             maps.append(_Map(each, ground, shading, layout_marks(ground, each.mills)))
         self.maps = maps
         self.viewport().update()
@@ -69,8 +68,8 @@ class GalleryView(Picture):
             drawing.paint_regions(painter, frame, shown.ground, shown.shading)
             drawing.paint_sites(painter, frame, shown.ground, (), size)
             drawing.paint_mills(painter, frame, shown.ground, shown.mills, size)
-            if size == 1:
-                drawing.paint_names(painter, frame, shown.ground, shown.mills)
+            if size > 0.65:
+                drawing.paint_names(painter, frame, shown.ground, shown.mills, only_mill_sites=True)
             row = QRectF(cell.left(), cell.top(), cell.width(), line)
             painter.setFont(scaled(font, 1, bold=True))
             write(painter, row, shown.exhibit.title, tones().text, Qt.AlignmentFlag.AlignCenter)

@@ -1,6 +1,6 @@
 """What a project puts on the map before there is any plan."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -24,13 +24,22 @@ class Ground:
     project: Project
     shapes: np.ndarray
     rings: list[Rings]
+    distance_per_coordinate: float | None  # None while the coordinate system is unknown.
 
     @classmethod
     def of(cls, project: Project, earlier: "Ground | None" = None) -> "Ground":
+        """What is slow to work out is taken from `earlier` where it still holds."""
+        if earlier and all(earlier.project.setting(name) == project.setting(name) for name in ("crs", "distance_unit")):
+            scale = earlier.distance_per_coordinate
+        else:
+            try:
+                scale = distance_per_coordinate(project)
+            except InputError:
+                scale = None
         if earlier and earlier.project.same_table(project, "regions"):
-            return replace(earlier, project=project)
+            return cls(project, earlier.shapes, earlier.rings, scale)
         shapes = region_shapes(project)
-        return cls(project, shapes, [rings_of(shape) for shape in shapes])
+        return cls(project, shapes, [rings_of(shape) for shape in shapes], scale)
 
     @cached_property
     def regions(self) -> list[str]:
@@ -52,13 +61,6 @@ class Ground:
     def outlined(self) -> np.ndarray:
         """Which regions have an outline of their own, rather than a cell round their centre."""
         return self.project.cells("regions", "geometry") != ""
-
-    @cached_property
-    def distance_per_coordinate(self) -> float | None:
-        try:
-            return distance_per_coordinate(self.project)
-        except InputError:
-            return None
 
     def bounds(self, stand_bounds: np.ndarray | None = None) -> np.ndarray:
         """(west, south, east, north) of all that is drawn; never flat."""

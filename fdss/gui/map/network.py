@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
+from fdss.gui.charts.axes import round_step
 from fdss.gui.charts.legend import Entry
 from fdss.gui.map.ground import Ground
 from fdss.gui.map.shading import ALL_PERIODS
@@ -151,7 +152,7 @@ def _flow_marks(ground: Ground, plan: Plan, choice: str, period: int) -> tuple[l
     drawable = [
         np.isfinite(places.get(key[:2], nowhere) - places.get(key[2:4], nowhere)).all() for key in volumes.index
     ]
-    if not any(drawable):
+    if not by_period[drawable].to_numpy().any():
         return [], []
     most = volumes[drawable].max() if period == ALL_PERIODS else by_period[drawable].to_numpy().max()
     volumes = volumes[np.array(drawable) & (volumes > 1e-6 * most)]
@@ -166,7 +167,10 @@ def _flow_marks(ground: Ground, plan: Plan, choice: str, period: int) -> tuple[l
         tip = f"{material or 'Wood'} from {key[1]} to {key[3]}\n{formatting.quantity(volume, unit)}"
         width = max(_WIDEST_FLOW * volume / most, 0.8)
         marks.append(FlowMark(places[key[:2]], places[key[2:4]], used[material], width, bend, tip))
-    entries = [Entry(formatting.compact(most * share), plain, "line", _WIDEST_FLOW * share) for share in (1, 0.25)]
+    sample = round_step(most / 2.5)
+    entries = [
+        Entry(formatting.compact(each), plain, "line", _WIDEST_FLOW * each / most) for each in (sample, sample / 5)
+    ]
     entries += [Entry(name, colour, "line", 3) for name, colour in colour_of.items() if name in used]
     title = f"{_MOST_FLOWS} largest flows" if len(volumes) > _MOST_FLOWS else "Flows"
     return marks, [(f"{title} ({formatting.unit(unit)})", entries)]

@@ -73,6 +73,11 @@ def region_harvest(project: Project, plan: Plan, period: int, scale: np.ndarray 
     return _graded("regions", "Harvest", project.unit("{volume}"), values, np.where(scale > 0, scale, np.nan), "No cut")
 
 
+def unshaded(project: Project) -> Shading:
+    ground = Entry("", colours.mixed(tones().accent, tones().surface, 0.82))
+    return Shading("regions", "", [ground], np.zeros(project.row_count("regions"), dtype=int))
+
+
 def region_volumes(project: Project, plan: Plan) -> pd.DataFrame:
     """[region, period]."""
     return _by_region_and_period(project, plan.table("region_harvest"), "volume").fillna(0.0)
@@ -173,6 +178,8 @@ def _graded(
         codes = np.searchsorted(limits[1:-1], values, side="right")
     ramp = colours.ramp(max(len(names), 3), _DARK_GREENS if is_dark() else _LIGHT_GREENS)
     ramp = ramp[-len(names) :] if len(names) > 1 else ramp[1:2]
+    if table == "regions":  # Paler, as mills and flows must stand out on them.
+        ramp = [colours.mixed(colour, tones().surface, 0.3) for colour in ramp]
     classes = [Entry(name, colour) for name, colour in zip(names, ramp, strict=False)]
     shading = Shading(table, title, classes, np.where(missing, 0, codes).astype(int), values, unit)
     _mark(shading, missing, Entry(blank, tones().grid if not is_dark() else tones().border))

@@ -125,11 +125,14 @@ def _proof(plan: Plan | None, out_of_date: bool) -> Headline:
         return Headline(
             f"{APPROACH_TITLES[plan.approach]}:", "No plan", reasons.get(plan.status, "none found"), "bad", sentence
         )
+    scope = {"separate": "with this harvest", "forest": "by volume"}.get(plan.approach)
     if plan.status == "optimal":
-        return Headline(title, "Proven best", "no plan is better", "good", sentence)
+        return Headline(title, "Proven best", scope or "no plan is better", "good", sentence)
     if plan.gap is None:
         return Headline(title, "Best found", "not proven best", tip=sentence)
-    return Headline("No plan can be more than", f"{gap_text(plan.gap)} better", "proven upper limit", tip=sentence)
+    return Headline(
+        "No plan can be more than", f"{gap_text(plan.gap)} better", scope or "proven upper limit", tip=sentence
+    )
 
 
 class _Card(QWidget):

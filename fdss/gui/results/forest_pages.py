@@ -1,5 +1,6 @@
 """The harvest, the stand schedule and the forest that is left."""
 
+import math
 from itertools import pairwise
 
 import numpy as np
@@ -13,7 +14,7 @@ from fdss.results.plan import VOLUME_PREFIX
 from fdss.results.words import APPROACH_TITLES
 
 EACH_WOOD, ALL_WOOD = "Each wood type", "All wood together"
-_YEARS = Axis("Years from today", whole=True)
+_YEARS = Axis("Years from today")
 _MOST_ROWS_OF_PLOTS = 2
 _MOST_AGE_CLASSES = 8
 
@@ -76,6 +77,7 @@ def schedule(shown: Shown, pick: Pick) -> Content:
     woods = [name for name in rows.columns if name.startswith(VOLUME_PREFIX)]
     sheet = [
         Field("Stand", rows["stand"]),
+        Field("Part", rows["prescription"], str),
         Field("Region", rows["region"]),
         Field("Period", rows["period"], whole),
         amounts("Year", "", rows["year"]),
@@ -84,7 +86,6 @@ def schedule(shown: Shown, pick: Pick) -> Content:
         amounts("Volume", unit, rows["volume"], whole),
         *(amounts(name.removeprefix(VOLUME_PREFIX), unit, rows[name], whole) for name in woods if len(woods) > 1),
         Field("Curve", rows["curve"]),
-        Field("Prescription", rows["prescription"]),
     ]
     return Content(sheet=sheet, title=formatting.counted(len(rows), "cut"))
 
@@ -111,8 +112,10 @@ def growing_stock(shown: Shown, pick: Pick) -> Content:
 
 def age_classes(shown: Shown, pick: Pick) -> Content:
     unit, tables = shown.project.setting("area_unit"), [plan.table("age_classes") for plan in shown.plans]
-    starts = np.unique(np.concatenate([table["age_from"].to_numpy(float) for table in tables]))
-    starts = starts[:: -(-len(starts) // _MOST_AGE_CLASSES) or 1]
+    areas = pd.concat(tables).groupby("age_from")["area"].sum()
+    # Classes are merged until they reach past most of the forest; the oldest rest shares the last one.
+    common = np.count_nonzero(areas.cumsum() < 0.9 * areas.sum()) + 1
+    starts = areas.index.to_numpy(float)[:: math.ceil(common / _MOST_AGE_CLASSES)][:_MOST_AGE_CLASSES]
     names = [f"{low:g} to {high:g}" for low, high in pairwise(starts)] + [f"{low:g} and over" for low in starts[-1:]]
     colour_of = dict(zip(names, colours.ramp(len(names), colours.AGES), strict=True))
     plots, sheet = [], []

@@ -1,5 +1,7 @@
 """Money, mills and flows."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 
@@ -99,7 +101,9 @@ def flows(shown: Shown, pick: Pick) -> Content:
         Field("From", _ends(rows, "source")),
         Field("To", _ends(rows, "target")),
         amounts("Volume", shown.volume_unit, rows["volume"]),
-        amounts("Distance", shown.project.setting("distance_unit"), rows["distance"]),
+        amounts(
+            "Distance", shown.project.setting("distance_unit"), rows["distance"], partial(formatting.number, decimals=1)
+        ),
         amounts("Haul cost", shown.currency, rows["cost"]),
     ]
     return Content(sheet=sheet, title=formatting.counted(len(rows), "flow"))

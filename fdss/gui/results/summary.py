@@ -25,7 +25,7 @@ def summary(shown: Shown, failed: list[Plan], pick: Pick) -> Content:
             f"Against the {before.approach} plan, the {after.approach} one {layout_change(before.mills, after.mills)}."
         )
     notes = dict.fromkeys(note for plan in [shown.plan, *shown.plans, *failed] for note in plan.notes)
-    return Content(figure, _side_by_side(shown), "\n".join([" ".join(sentences), *notes]), together=True)
+    return Content(figure, _side_by_side(shown), "\n".join([*sentences, *notes]), together=True)
 
 
 def _side_by_side(shown: Shown) -> list[Field]:

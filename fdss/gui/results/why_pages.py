@@ -16,7 +16,7 @@ _NOT_VALUED = "This plan comes without these values. They are worked out at the 
 
 
 def _cents(value: float) -> str:
-    return formatting.number(value, 2)
+    return formatting.number(value, 2 if abs(value) >= 0.005 else None) if abs(value) > 1e-6 else "0.00"
 
 
 def log_values(shown: Shown, pick: Pick) -> Content:
@@ -59,7 +59,7 @@ def rule_costs(shown: Shown, pick: Pick) -> Content:
         Field("Rule", rows["rule"]),
         Field("Where", rows["where"]),
         Field("Period", pd.to_numeric(rows["period"], errors="coerce"), whole),
-        amounts(*gained, rows["value"]),
+        amounts(*gained, rows["value"], _cents),
         Field("If eased by one", rows["unit"].map(formatting.unit)),
     ]
     text = "Only rules that bind are listed. Each figure holds for a small easing of that rule alone."
@@ -75,7 +75,7 @@ def alternatives(shown: Shown, pick: Pick) -> Content:
         for _, rows in groups
     ]
     if not layouts:
-        return Content(text="The search kept no clearly different layout for this plan.")
+        return Content(text="No clearly different layout was found for this plan.")
     figures = groups[["npv", "loss"]].first()
     shares = [-relative_change(plan.npv, npv) for npv in figures["npv"]]
     exhibits = [Exhibit("This plan", formatting.money(plan.npv, shown.currency), shown.project, plan.mills)]
@@ -83,7 +83,7 @@ def alternatives(shown: Shown, pick: Pick) -> Content:
         lost = f"loses {formatting.money(row['loss'], shown.currency)}"
         exhibits.append(Exhibit(f"Alternative {number}", lost, shown.project, mills))
     sheet = [
-        Field("No.", figures.index, whole),
+        Field("No.", figures.index, str),
         shown.money("NPV", figures["npv"]),
         shown.money("Loses", figures["loss"]),
         Field("Loses\n(share)", shares, lambda share: formatting.percent(share, 2)),

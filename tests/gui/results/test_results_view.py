@@ -118,11 +118,11 @@ def test_costs_hang_below_zero_in_the_cash_flow(view):
     ("page", "first_row"),
     [
         ("Mills", ["Integrated", "Saw", "Ford", "Build", "2,000", "m³/year", "300,000", "25%"]),
-        ("Stand schedule", ["b", "West", "1", "0", "30.0", "60", "3,000", "fir", "1"]),
-        ("Wood flows", ["1", "Sawlog", "West", "Saw at Ford", "3,000", "21", "6,300"]),
+        ("Stand schedule", ["b", "1", "West", "1", "0", "30.0", "60", "3,000", "fir"]),
+        ("Wood flows", ["1", "Sawlog", "West", "Saw at Ford", "3,000", "21.0", "6,300"]),
         ("Log values", ["West", "42.50"]),
         ("Capacity values", ["Saw", "Ford", "12.00", "m³/year", "25%"]),
-        ("Rule costs", ["Old forest", "West", "2", "900", "ha"]),
+        ("Rule costs", ["Old forest", "West", "2", "900.00", "ha"]),
         ("Other layouts", ["1", "2.18 M", "22,000", "1.00%", "moves Saw from Ford to Port"]),
     ],
 )
@@ -143,7 +143,7 @@ def test_a_table_follows_the_chosen_plan_and_period(view):
     choose(view.approach, "Separate")
     view.catch_up()
     choose(view.choices["Period"], "Period 2")
-    assert table_text(view) == [["2", "Sawlog", "East", "Saw at Port", "6,000", "38", "22,800"]]
+    assert table_text(view) == [["2", "Sawlog", "East", "Saw at Port", "6,000", "38.0", "22,800"]]
 
 
 def test_every_page_is_marked_once_out_of_date(view):
