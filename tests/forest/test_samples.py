@@ -8,6 +8,8 @@ from fdss.forest.samples import GENERATORS, write_samples
 from fdss.project.files import load
 from fdss.project.scenarios import apply_scenario, scenario_names
 from fdss.project.validation import check
+from fdss.solve.options import SolveOptions
+from fdss.solve.planner import Planner
 
 # Sereshti (2016), Table 13: the first, fourth and last option of each mill.
 TABLE_13 = {
@@ -77,3 +79,9 @@ def test_samples_are_found_in_a_wheel_and_in_a_bundle(tmp_path, monkeypatch, pla
     monkeypatch.setattr(locations, "__file__", str(tmp_path / "site/fdss/locations.py"))
     monkeypatch.setattr(sys, "_MEIPASS", str(tmp_path.resolve() / "bundle"), raising=False)
     assert locations.sample_projects() == {"Tutorial forest": path}
+
+
+def test_the_tutorial_is_proven_and_shows_the_gain_of_planning_together():
+    separate, integrated = Planner().solve(sample("Tutorial forest"), SolveOptions(approach="both"))
+    assert separate.status == integrated.status == "optimal"
+    assert integrated.npv > 1.1 * separate.npv > 0

@@ -1,8 +1,11 @@
 import dataclasses
+from pathlib import Path
 
 import pandas as pd
 
 from fdss.project.files import load
+from fdss.project.validation import check
+from fdss.results.audit import audit
 from fdss.results.plan import Plan
 from fdss.results.storage import load_with_plans, save_with_plans
 from tests.support.stored_plan import stored_plan
@@ -25,3 +28,13 @@ def test_plans_come_back_as_they_were_saved(tmp_path):
 def test_other_forms_hold_the_project_alone(tmp_path):
     save_with_plans(woodlot(), [stored_plan()], tmp_path / "p.xlsx")
     assert load_with_plans(tmp_path / "p.xlsx") == (woodlot(), [])
+
+
+def test_a_version_1_file_opens_with_its_plan_current():
+    """The file is never saved again: it stands for those that users have."""
+    project, [plan] = load_with_plans(Path(__file__).with_name("version-1.fdss"))
+    assert check(project) == []
+    assert project.cells("My notes", "note").tolist() == ["007", "=1+1"]
+    assert plan.fingerprint == project.fingerprint
+    assert plan.mills == (("Sawmill", "Westport", 80_000), ("Pellet plant", "Westport", 60_000))
+    assert audit(project, plan) == []

@@ -111,8 +111,8 @@ _TABLES = {
         ("log_markets", "Pulp mill softwood", "price", 3, 0.9),
     ]),
     "forest_rules": records("rule measure attribute value age first_period minimum maximum", [
-        ("Old forest", "old_share", "", "", 90, None, 0.16, None),
-        ("Watershed protection", "young_share", "watershed", "", 15, 3, None, 0.25),
+        ("Old forest", "old_share", "", "", 90, None, 0.2, None),
+        ("Watershed protection", "young_share", "watershed", "", 15, 3, None, 0.21),
         ("Steep ground", "harvest_area", "terrain", "steep", None, None, None, 1200),
     ]),
     "scenarios": records("scenario table row column multiply set", [
@@ -120,7 +120,7 @@ _TABLES = {
         ("Lumber slump", "products", "sawn", "price", 0.8, ""),
         ("Green energy", "products", "energy", "price", 1.35, ""),
         ("Pulp mill closes", "log_markets", "Pulp mill softwood", "max_volume", None, 0),
-        ("More old forest", "forest_rules", "Old forest", "minimum", None, 0.22),
+        ("More old forest", "forest_rules", "Old forest", "minimum", None, 0.23),
     ]),
     "probabilities": records("scenario probability", [
         ("base", 0.4), ("Housing boom", 0.15), ("Lumber slump", 0.2), ("Green energy", 0.15), ("Pulp mill closes", 0.1),

@@ -14,13 +14,13 @@ _RECIPE = ForestRecipe(
         "stocking": {"0.6": 30, "0.7": 40, "0.8": 30},
     },
     site_count=3,
-).with_regions(3, 2)
+).with_regions(2, 2)
 
 _SETTINGS = {
     "name": "Tutorial forest",
     "period_years": 10,
-    "forest_periods": 6,
-    "network_periods": 3,
+    "forest_periods": 5,
+    "network_periods": 2,
     "discount_rate": 0.06,
     "area_unit": "ha",
     "volume_unit": "m3",
