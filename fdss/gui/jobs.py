@@ -10,7 +10,7 @@ from typing import Any
 from PySide6.QtCore import QObject, Qt, Signal
 
 from fdss.project.problems import InputError
-from fdss.solve.worker import Job, JobCrashed, JobStopped, SolverDied, SolverProcess
+from fdss.solve.worker import Job, JobCrashed, JobStopped, SolverFailed, SolverProcess
 
 
 @dataclass(eq=False)
@@ -29,7 +29,7 @@ class JobQueue(QObject):
     busy_changed = Signal()
     progressed = Signal(str)
     refused = Signal(object)  # An InputError.
-    died = Signal(str)  # A message for the user.
+    failed = Signal(str)  # A message for the user.
     crashed = Signal(str)  # A traceback.
     _arrived = Signal(object, object)
 
@@ -115,7 +115,7 @@ class JobQueue(QObject):
 
         try:
             ending = partial(task.on_result, self.process.run(task.job, on_report, lambda: task.stopping))
-        except (InputError, JobStopped, SolverDied, JobCrashed) as error:
+        except (InputError, JobStopped, SolverFailed, JobCrashed) as error:
             ending = partial(self._fail, task, error)
         except Exception:
             ending = partial(self._fail, task, JobCrashed(traceback.format_exc()))
@@ -147,13 +147,9 @@ class JobQueue(QObject):
         elif isinstance(error, InputError):
             _report_failure(task, str(error))
             self.refused.emit(error)
-        elif isinstance(error, SolverDied):
-            message = (
-                f"The solver ended unexpectedly ({error}); the computer may have run out of memory. "
-                "Your project is unchanged, and you can solve again."
-            )
-            _report_failure(task, message)
-            self.died.emit(message)
+        elif isinstance(error, SolverFailed):
+            _report_failure(task, str(error))
+            self.failed.emit(str(error))
         else:
             _report_failure(task, "The solver met an unexpected error.")
             self.crashed.emit(str(error))

@@ -50,7 +50,7 @@ class MainWindow(QMainWindow):
         document.opened.connect(self._show_workbench)
         document.solved.connect(self._show_answer)
         document.jobs.refused.connect(self._show_refusal)
-        document.jobs.died.connect(self._report_death)
+        document.jobs.failed.connect(self._report_failure)
         document.jobs.crashed.connect(self.report_crash)
         document.committing.connect(self.workbench.notice.hide)
         self._restore_layout()
@@ -119,8 +119,8 @@ class MainWindow(QMainWindow):
         )
         self.workbench.problems.show()
 
-    def _report_death(self, message: str) -> None:
-        prompts.warn(self, "The solve failed.", message)
+    def _report_failure(self, message: str) -> None:
+        prompts.warn(self, "The solve failed.", f"{message}\n\nYour project is unchanged, and you can solve again.")
 
     def _report_autosave(self, reason: str) -> None:
         self.status.tell(f"Autosave failed, so save your work yourself. {reason}")

@@ -2,6 +2,7 @@
 
 import io
 import multiprocessing
+import multiprocessing.connection
 import pickle
 import queue
 import threading
@@ -30,8 +31,8 @@ class JobStopped(Exception):
     """The job was stopped before it could give a result."""
 
 
-class SolverDied(Exception):
-    """The process ended in mid-job."""
+class SolverFailed(Exception):
+    """A back end gave up, or the process ended in mid-job. The message is meant for the user."""
 
 
 class JobCrashed(Exception):
@@ -56,17 +57,23 @@ class SolverProcess:
         self._living_child()
 
     def run(self, job: Job, on_report: Callable[[Any], None], should_stop: Callable[[], bool]) -> Any:
-        """The job's result. Raises InputError as the job does, or JobStopped, SolverDied or JobCrashed."""
+        """The job's result. Raises InputError as the job does, or JobStopped, SolverFailed or JobCrashed."""
         child = self._living_child()
         if child is None:
             raise JobStopped
         try:
             return child.run(job, on_report, should_stop)
         except (EOFError, OSError, TimeoutError):
+            stopping = self._closed or should_stop()
+            if not stopping:
+                multiprocessing.connection.wait([child.process.sentinel], 1)  # For its own exit code.
             self._end_child()
-            if self._closed or should_stop():
+            if stopping:
                 raise JobStopped from None
-            raise SolverDied(f"exit code {child.process.exitcode}") from None
+            raise SolverFailed(
+                f"The solver ended unexpectedly (exit code {child.process.exitcode}). "
+                "The computer may have run out of memory."
+            ) from None
 
     def close(self) -> None:
         """End the child and all that it started, for good."""
@@ -158,6 +165,7 @@ def _serve(connection: Any, lifeline: Any) -> None:
     lead_family(lifeline)
     multiprocessing.current_process().daemon = False  # Or it could not start children of its own.
     from fdss.solve.planner import Planner
+    from fdss.solve.simplex import SolverError
 
     planner, known = Planner(), Project()
     inbox: queue.SimpleQueue[tuple[bytes, threading.Event] | None] = queue.SimpleQueue()
@@ -181,6 +189,9 @@ def _serve(connection: Any, lifeline: Any) -> None:
                 send("result", job(planner, lambda report: send("report", report), stop.is_set))
             except InputError as error:
                 send("error", error)
+            except SolverError as error:
+                planner = Planner()
+                send("error", SolverFailed(str(error)))
             except Exception:
                 planner = Planner()  # Its warm state may be half updated.
                 send("error", JobCrashed(traceback.format_exc()))

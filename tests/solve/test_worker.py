@@ -10,7 +10,7 @@ from fdss.locations import sample_projects
 from fdss.project.files import load
 from fdss.project.problems import InputError
 from fdss.solve import worker
-from fdss.solve.worker import JobCrashed, JobStopped, SolverDied, SolverProcess
+from fdss.solve.worker import JobCrashed, JobStopped, SolverFailed, SolverProcess
 from tests.support import solver_jobs
 
 
@@ -73,7 +73,7 @@ def test_a_deaf_job_is_ended_with_its_children(process, monkeypatch):
 
 
 def test_a_death_is_reported_with_its_exit_code(process):
-    with pytest.raises(SolverDied, match="exit code 3"):
+    with pytest.raises(SolverFailed, match="exit code 3"):
         run(process, solver_jobs.dying)
 
 

@@ -42,7 +42,7 @@ def crashing(planner, report, should_stop):
     return 1 / 0
 
 
-def dying(planner, report, should_stop):
+def dying(*_):
     os._exit(3)
 
 

@@ -36,18 +36,20 @@ class SettingsModel(GridModel):
     def __init__(self, document: Document, checker: Checker) -> None:
         super().__init__(document, checker, "settings")
         self._rows: list[tuple[str, int | None]] = []  # Each setting, and its position in the project's table.
+        self._project = document.project
         self.follow_project()
 
     def follow_project(self) -> None:
-        given = self.document.project.cells("settings", "setting").tolist()
+        project = self.document.project
+        given = project.cells("settings", "setting").tolist()
         rows = [(name, given.index(name) if name in given else None) for name in SETTINGS]
         rows += [(name, position) for position, name in enumerate(given) if (name, position) not in rows]
         if len(rows) == len(self._rows):
-            self._rows = rows
+            self._project, self._rows = project, rows
             self.repaint_cells()
         else:
             self.beginResetModel()
-            self._rows = rows
+            self._project, self._rows = project, rows
             self.endResetModel()
 
     def rowCount(self, parent: Index = ROOT) -> int:
@@ -67,7 +69,7 @@ class SettingsModel(GridModel):
         return []
 
     def cell(self, row: int, column: int) -> Any:
-        project, setting, position = self.document.project, self.declared(row, column), self._rows[row][1]
+        project, setting, position = self._project, self.declared(row, column), self._rows[row][1]
         if column == VALUE:
             value = "" if position is None else project.cells("settings", "value")[position]
             return as_number(value) if setting.is_numeric else value

@@ -1,6 +1,6 @@
 """The three answers to a what-if, and what they mean in words."""
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QRect, Qt
 from PySide6.QtWidgets import QGridLayout
 
 from fdss.gui.document import Document
@@ -16,8 +16,8 @@ _LABELS = {
     SAME_MILLS: ("Same mills, re-planned", "Harvest and flows optimised again for the present mills"),
     NEW_MILLS: ("Mills re-chosen", "Mills, harvest and flows all chosen again"),
 }
-_LINES_OF_WORDS = 4
-_NOTICEABLE = 0.005
+_FEWEST_LINES, _MOST_LINES = 3, 10
+_NOTICEABLE = 0.01
 
 
 class AnswerCard(Card):
@@ -36,8 +36,6 @@ class AnswerCard(Card):
             grid.addWidget(self.values[name], position, 1, right)
             grid.addWidget(self.differences[name], position, 2, right)
         grid.setColumnStretch(0, 1)
-        # Fixed, so that the sliders do not shift under the pointer as the words change.
-        self.words.setFixedHeight(self.fontMetrics().lineSpacing() * _LINES_OF_WORDS + 2)
         self.words.setAlignment(Qt.AlignmentFlag.AlignTop)
         answers.changed.connect(self._refresh)
         self._refresh()
@@ -60,8 +58,18 @@ class AnswerCard(Card):
             self._show_difference(name, plan, currency)
         words = self._in_words(currency)
         self.words.setText(words)
+        self._make_room_for(words)
         self.words.setToolTip(tooltip(words))
         self.words.set_tone("text" if NEW_MILLS in answers.plans and not answers.working else "muted")
+
+    def _make_room_for(self, words: str) -> None:
+        """The card does not shrink during a what-if, or the sliders would shift under the pointer."""
+        line, height = self.fontMetrics().lineSpacing(), 0
+        if self._document.changes:
+            room = QRect(0, 0, self.words.width(), 0)
+            needed = self.fontMetrics().boundingRect(room, Qt.TextFlag.TextWordWrap, words).height()
+            height = max(needed, self.words.height())
+        self.words.setFixedHeight(min(max(height, line * _FEWEST_LINES), line * _MOST_LINES))
 
     def _show_difference(self, name: str, plan: Plan | None, currency: str) -> None:
         label, reference = self.differences[name], self._answers.reference
@@ -88,11 +96,11 @@ class AnswerCard(Card):
             return " ".join([proof_sentence(plan), *plan.table("conflicts")["message"][:1]])
         if reference is None:
             return "There is no up-to-date plan without these changes to compare with."
-        words = f"The new plan {layout_change(reference.mills, plan.mills)}"
+        words = f"The new plan {layout_change(reference.mills, plan.mills)}."
         if reference.total_volume and plan.total_volume is not None:
             more = plan.total_volume / reference.total_volume - 1
             if abs(more) >= _NOTICEABLE:
-                words += f"; it cuts {percent(abs(more), 0)} {'more' if more > 0 else 'less'} wood"
+                words += f" It cuts {percent(abs(more), 0)} {'more' if more > 0 else 'less'} wood."
         if self._document.pins and plan.npv is not None and reference.npv is not None and plan.npv < reference.npv:
-            return f"This costs {money(reference.npv - plan.npv, currency)}. {words}."
-        return words + "."
+            return f"This costs {money(reference.npv - plan.npv, currency)}. {words}"
+        return words

@@ -1,5 +1,7 @@
 """A slider and a number box for each price and cost."""
 
+import math
+
 from PySide6.QtCore import QEvent, QObject, QSignalBlocker, Qt
 from PySide6.QtWidgets import QFrame, QGridLayout, QScrollArea, QSlider, QWidget
 
@@ -42,17 +44,18 @@ class LeverRow(QObject):
             control.setEnabled(self._today > 0)
             control.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
             control.installEventFilter(self)
-        self._shown: float | None = None
-        self.show_factor(1.0)
+        self._factor, self._unmoved = 1.0, math.nan
+        self.show_factor(1.0, 1.0)
         self.slider.valueChanged.connect(self._slid)
         self.box.valueChanged.connect(self._typed)
 
-    def show_factor(self, factor: float) -> None:
-        if factor != self._shown:
-            self._shown = factor
+    def show_factor(self, factor: float, of_groups: float) -> None:
+        """A product's box shows its price as its groups' sliders have moved it, too."""
+        if (factor, self._today * of_groups) != (self._factor, self._unmoved):
+            self._factor, self._unmoved = factor, self._today * of_groups
             with QSignalBlocker(self.slider), QSignalBlocker(self.box):
                 self.slider.setValue(round(factor * 100))
-                self.box.setValue(self._today * factor)
+                self.box.setValue(self._unmoved * factor)
             self.label.setFont(scaled(self.label.font(), 1.0, bold=factor != 1))
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
@@ -67,9 +70,9 @@ class LeverRow(QObject):
 
     def _typed(self, value: float) -> None:
         # The box re-reads its own rounded text when it loses the focus; that is no change.
-        if cell_text.shown(value) != cell_text.shown(self._today * (self._shown or 0.0)):
-            back = cell_text.shown(value) == cell_text.shown(self._today)
-            self._document.move_lever(self.lever, 1.0 if back else value / self._today)
+        if self._unmoved and cell_text.shown(value) != cell_text.shown(self._unmoved * self._factor):
+            back = cell_text.shown(value) == cell_text.shown(self._unmoved)
+            self._document.move_lever(self.lever, 1.0 if back else value / self._unmoved)
 
 
 class Sliders(QScrollArea):
@@ -101,8 +104,10 @@ class Sliders(QScrollArea):
             if offered != self._levers:
                 self._build(offered)
         factors = document.factors
+        groups = [row.lever for name, row in self.rows.items() if row.lever.kind == "group" and name in factors]
         for name, row in self.rows.items():
-            row.show_factor(factors.get(name, 1.0))
+            over = [group for group in groups if row.lever.kind == "product" and row.lever.cells[0] in group.cells]
+            row.show_factor(factors.get(name, 1.0), math.prod(factors[group.name] for group in over))
 
     def _build(self, offered: list[Lever]) -> None:
         self._levers, self.rows = offered, {}

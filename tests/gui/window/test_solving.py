@@ -1,15 +1,22 @@
-from functools import partial
-
 import numpy as np
 import openpyxl
 import pytest
 from PySide6.QtGui import QColor, QImage
 
 from fdss.gui.whatif.job import NEW_MILLS, REPRICED, SAME_MILLS
+from fdss.project.edits import without_rows
 from fdss.project.scenarios import Change, apply_scenario, scenario_names
 from fdss.results.colours import table_colours
 from fdss.results.formatting import money
 from tests.support import solver_jobs
+
+
+@pytest.fixture
+def user(user):
+    """With the tutorial forest cut down, as these tests solve it often."""
+    project = without_rows(without_rows(user.document.project, "sites", [0]), "capacity_options", [1, 3, 5, 6])
+    user.document.open(project.with_settings(forest_periods=3, network_periods=2))
+    return user
 
 
 def lumber_price_in(plan):
@@ -122,15 +129,13 @@ def test_the_options_reach_the_solver(user):
     assert list(user.document.plans) == ["separate"]
 
 
-def test_a_solver_that_dies_is_reported_and_the_next_solve_works(user):
+def test_a_solver_that_dies_is_reported_and_the_next_solve_works(user, monkeypatch):
     user.solve()
-    project, jobs = user.document.project, user.document.jobs
+    project = user.document.project
     user.will("OK")
-    user.document.jobs.process.run = partial(lambda run, job, *rest: run(solver_jobs.dying, *rest), jobs.process.run)
-    try:
+    with monkeypatch.context() as patch:
+        patch.setattr("fdss.gui.document.solve_job", solver_jobs.dying)
         user.solve()
-    finally:
-        del jobs.process.run
     assert "ended unexpectedly" in user.read[0]
     assert user.document.project is project and user.document.plan.found and user.document.out_of_date
     user.solve()
@@ -153,10 +158,29 @@ def test_stop_keeps_the_best_plan_and_closing_in_mid_solve_leaves_no_process(new
     assert solver_jobs.have_ended([pid])
 
 
+def test_stopping_a_second_solve_does_not_trade_the_plan_for_a_worse_one(user):
+    user.solve()
+    npv = user.document.plan.npv
+    user.click("Solve")
+    user.click("Stop")
+    user.wait_until_idle()
+    assert user.document.plan.npv == pytest.approx(npv) and not user.document.out_of_date
+
+
+def test_a_what_if_on_a_product_that_is_renamed_is_dropped_until_undo(user):
+    user.solve()
+    user.panel.sliders.rows["Lumber"].slider.setValue(110)
+    user.type_in_cell("products", 0, "product", "Boards")
+    assert user.document.changes == ()
+    user.press("Z", control=True)
+    user.wait_until_idle()
+    assert lumber_price_in(user.document.plan) == pytest.approx(253) and not user.document.out_of_date
+
+
 def test_the_three_answers(user):
     user.solve()
     base, card = user.document.plan, user.panel.card
-    sales, discounts = base.table("sales").query("product == 'Lumber'"), 1.06 ** -np.array([0.0, 10, 20])
+    sales, discounts = base.table("sales").query("product == 'Lumber'"), 1.06 ** -np.array([0.0, 10])
     lost = 0.3 * 230 * (sales["quantity"] * discounts[sales["period"] - 1]).sum()
     user.panel.sliders.rows["Lumber"].slider.setValue(70)
     answers = user.panel.answers.plans
@@ -188,6 +212,7 @@ def test_a_product_and_its_group_multiply_and_need_no_solve_first(user):
     user.panel.sliders.rows["building"].slider.setValue(120)
     user.wait_until_idle()
     assert lumber_price_in(user.document.plan) == pytest.approx(230 * 1.1 * 1.2)
+    assert user.panel.sliders.rows["Lumber"].box.value() == 303.6
     assert lumber_price_in(user.document.base_plan) == pytest.approx(230)
 
 

@@ -81,7 +81,7 @@ def test_a_key_is_picked_from_a_drop_down(user):
 
 
 def test_a_bad_cell_is_marked_and_its_problem_leads_to_it(user):
-    user.type_in_cell("stands", 40, "area", "plenty")
+    user.type_in_cell("stands", 20, "area", "plenty")
     user.wait(lambda: user.window.checker.summary == "1 error")
     user.page.filter.setText("no such stand")
     user.menu("View", "Map")
@@ -90,7 +90,7 @@ def test_a_bad_cell_is_marked_and_its_problem_leads_to_it(user):
     cell = user.page.grid.currentIndex()
     assert user.page.isVisible() and cell.data() == "plenty"
     assert cell.data(Qt.ItemDataRole.BackgroundRole) is not None
-    assert cell.siblingAtRow(39).data(Qt.ItemDataRole.BackgroundRole) is None
+    assert cell.siblingAtRow(19).data(Qt.ItemDataRole.BackgroundRole) is None
 
 
 def test_renaming_a_key_follows_through_and_a_clash_is_refused(user):
