@@ -6,6 +6,7 @@ It lists every prescription and solves with SciPy, so it shares neither code nor
 import math
 from collections import defaultdict
 from dataclasses import dataclass
+from functools import partial
 from itertools import combinations
 
 import numpy as np
@@ -36,9 +37,10 @@ class Program:
         rows, columns, values = zip(*entries, strict=True)
         matrix = coo_array((values, (rows, columns)), shape=(len(self.rows), len(cost)))
         limits = LinearConstraint(matrix, [row[0] for row in self.rows], [row[2] for row in self.rows])
-        result = milp(
-            cost, constraints=limits, integrality=self.integer, bounds=Bounds(0, self.upper), options={"mip_rel_gap": 0}
-        )
+        solve = partial(milp, cost, constraints=limits, integrality=self.integer, bounds=Bounds(0, self.upper))
+        result = solve(options={"mip_rel_gap": 0})
+        if result.status != 0:  # Presolve now and then fails on a program with almost no room.
+            result = solve(options={"mip_rel_gap": 0, "presolve": False})
         assert result.status in (0, 2), result.message
         return (-result.fun, result.x) if result.status == 0 else None
 

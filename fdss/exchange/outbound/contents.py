@@ -25,6 +25,12 @@ def project_of(project: Project, plan: Plan) -> Project:
     return project
 
 
+def period_years(plan: Plan) -> float:
+    """From the plan itself, since the project may have changed since."""
+    years = plan.table("growing_stock")["year"]
+    return float(years[years > 0].min())
+
+
 @dataclass(frozen=True)
 class Case:
     """One scenario's plans."""
@@ -56,10 +62,11 @@ class Case:
         plan, project = self.lead, self.project
         sentences = []
         if plan.found:
-            span = number(len(next(iter(plan.harvest.values()))) * project.setting("period_years"))
+            span = number(len(next(iter(plan.harvest.values()))) * period_years(plan))
             cut = f"cuts {quantity(plan.total_volume, project.setting('volume_unit'))} in {span} years"
             if plan.npv is not None:
                 worth = money(plan.npv, project.setting("currency"))
+                worth += f" over {number(len(plan.table('cash_flow')) * period_years(plan))} years"
                 cut = f"has a net present value of {worth}. It runs {counted(len(plan.mills), 'mill')} and {cut}"
             sentences.append(f"The {APPROACH_TITLES[plan.approach].lower()} plan {cut}. {proof_sentence(plan)}")
         if [other.approach for other in self.found[:2]] == ["integrated", "separate"]:

@@ -23,7 +23,7 @@ class Field:
         values = np.asarray(self.cells, dtype=float)
         values = np.abs(values[np.isfinite(values)])
         typical = np.median(values[values > 0]) if values.any() else 0.0
-        most = 2 if typical >= 1 else 4
+        most = int(np.clip(3 - np.floor(np.log10(values[values > 0].min(initial=10))), 2, 8))
         if self.kind == "amount":
             most = 0 if typical >= 100 else 1 if typical >= 10 else 2
         return next((places for places in range(most) if np.allclose(values.round(places), values, 0, 1e-9)), most)

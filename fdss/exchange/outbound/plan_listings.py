@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from fdss.exchange.outbound.contents import Case
+from fdss.exchange.outbound.contents import Case, period_years
 from fdss.exchange.outbound.listing import Field, Listing, amount, figure, text
 from fdss.results.formatting import unit
 from fdss.results.plan import COST_TERMS, VOLUME_PREFIX, Mill, Plan
@@ -28,7 +28,7 @@ def present_values(case: Case) -> Listing:
 def harvest(case: Case, plan: Plan) -> Listing:
     volume, cuts = case.unit("{volume}"), np.array(list(plan.harvest.values()))
     periods = np.arange(cuts.shape[1])
-    fields = [figure("Period", periods + 1), figure("Year", periods * case.project.setting("period_years"))]
+    fields = [figure("Period", periods + 1), figure("Year", periods * period_years(plan))]
     fields += [amount(wood, volume, cut, totalled=True) for wood, cut in plan.harvest.items()]
     if len(cuts) > 1:
         fields.append(amount("All wood", volume, cuts.sum(axis=0), totalled=True))
@@ -55,7 +55,9 @@ def _grid(table: pd.DataFrame, rows: str, columns: str) -> pd.DataFrame:
 
 
 def schedule(case: Case, plan: Plan) -> Listing:
-    table, volume = plan.table("schedule").sort_values("period", kind="stable"), case.unit("{volume}")
+    table, volume = plan.table("schedule"), case.unit("{volume}")
+    inventory = {stand: position for position, stand in enumerate(case.project.keys("stands"))}
+    table = table.iloc[np.lexsort(([inventory.get(stand, -1) for stand in table["stand"].tolist()], table["period"]))]
     woods = [wood for wood in plan.harvest if len(plan.harvest) > 1 and VOLUME_PREFIX + wood in table]
     fields = [
         *(text(name.capitalize(), table[name]) for name in ("stand", "region")),
@@ -64,7 +66,7 @@ def schedule(case: Case, plan: Plan) -> Listing:
         figure("Age when cut (years)", table["age"]),
         amount("Volume", volume, table["volume"]),
         *(amount(wood, volume, table[VOLUME_PREFIX + wood]) for wood in woods),
-        *(text(name.capitalize(), table[name]) for name in ("curve", "prescription")),
+        *(text(name.capitalize(), table[name]) for name in ("curve", "prescription") if any(table[name])),
     ]
     if table["cost"].any():
         fields.append(amount("Stand's own costs", case.unit("{currency}"), table["cost"]))

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from reportlab.graphics.shapes import Drawing
 from reportlab.lib.pagesizes import A4
-from reportlab.platypus import SimpleDocTemplate, Spacer
+from reportlab.platypus import SimpleDocTemplate
 
 from fdss.exchange.outbound import plan_listings, project_listings
 from fdss.exchange.outbound.contents import OUT_OF_DATE, Case, cases_of
@@ -76,10 +76,10 @@ def _opening(case: Case) -> list[Any]:
         cards(figures),
         *map(paragraph, case.findings()),
     ]
-    if drawing := plan_map(case, WIDTH, 350):
+    if drawing := plan_map(case, WIDTH, 340):
         story.append(drawing)
     story += tables(plan_listings.mills(case, plan))
-    return [*story, Spacer(0, 4), *(paragraph(note, 8.5, colour=GREY) for note in case.notes())]
+    return [*story, *(paragraph(note, 8.5, colour=GREY) for note in case.notes())]
 
 
 def _forest(case: Case) -> list[Any]:

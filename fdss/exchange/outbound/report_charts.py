@@ -32,7 +32,7 @@ def legend(colours: Mapping[str, str], width: float) -> tuple[Group, float]:
 
 
 def columns(
-    title: str, across: str, categories: Sequence[str], series: Series, width: float, height: float = 150
+    title: str, across: str, categories: Sequence[str], series: Series, width: float, height: float = 140
 ) -> Drawing:
     """Stacked columns; negative values stack downwards."""
     key, key_height = legend({name: colour for name, (colour, _) in series.items()}, width - 42)

@@ -9,7 +9,7 @@ from reportlab.lib.colors import HexColor, white
 from reportlab.lib.enums import TA_LEFT, TA_RIGHT
 from reportlab.lib.pagesizes import A4
 from reportlab.lib.styles import ParagraphStyle
-from reportlab.platypus import CondPageBreak, Paragraph, Spacer, Table
+from reportlab.platypus import CondPageBreak, Paragraph, Table
 
 from fdss.exchange.outbound.lettering import BOLD, GREY, INK, REGULAR, RULE, markup, width_of
 from fdss.exchange.outbound.listing import Field, Listing
@@ -19,7 +19,7 @@ from fdss.results.formatting import compact, number, percent
 MARGIN = 48
 WIDTH = A4[0] - 2 * MARGIN - 12  # The frame pads its content by 6 on each side.
 DARK = GREENS[-1]
-_CELL_SIZE, _PADDING = 8, 4
+_CELL_SIZE, _SMALLEST_SIZE, _PADDING = 8.0, 6.0, 3
 _MOST_ROWS, _MOST_COLUMNS, _LONGEST_CELL = 60, 12, 400
 
 
@@ -59,14 +59,17 @@ def in_pairs(drawings: Sequence[Any]) -> list[Any]:
 def tables(*listings: Listing, most_rows: int = _MOST_ROWS) -> list[Any]:
     story: list[Any] = []
     for listing in filter(len, listings):
-        story += [CondPageBreak(60 + 15 * min(len(listing), 10)), paragraph(listing.title, 9, True, spaceBefore=6)]
+        cut = f" The first {most_rows} of {len(listing):,} rows; the workbook has all." * (len(listing) > most_rows)
+        story += [
+            CondPageBreak(70 + 13 * min(len(listing), 14)),
+            paragraph(listing.title, 9, True, spaceBefore=6, spaceAfter=2),
+        ]
+        if listing.note or cut:
+            story.append(paragraph(listing.note + cut, 7.5, colour=GREY, spaceAfter=2))
         keys, rest = listing.fields[:2], listing.fields[2:]
         step = _MOST_COLUMNS - 2 if len(listing.fields) <= _MOST_COLUMNS else _MOST_COLUMNS - 4
         for start in range(0, max(len(rest), 1), step):
-            story += [_table(replace(listing, fields=[*keys, *rest[start : start + step]]), most_rows), Spacer(0, 4)]
-        cut = f" The first {most_rows} of {len(listing):,} rows; the workbook has all." * (len(listing) > most_rows)
-        if listing.note or cut:
-            story.append(paragraph(listing.note + cut, 7.5, colour=GREY))
+            story.append(_table(replace(listing, fields=[*keys, *rest[start : start + step]]), most_rows))
     return story
 
 
@@ -75,11 +78,12 @@ def _table(listing: Listing, most_rows: int) -> Table:
     rows = [*listing.rows(stop=most_rows), *([totals] if totals else [])]
     texts = [[field.heading for field in fields], *([*map(_shown, fields, row)] for row in rows)]
     strong = {0, len(rows)} if totals or listing.last_is_total else {0}
+    size, widths = _fitted(texts)
     cells = [
         [
             paragraph(
                 text,
-                _CELL_SIZE,
+                size,
                 position in strong,
                 INK if position else "#ffffff",
                 alignment=TA_LEFT if field.kind == "text" else TA_RIGHT,
@@ -93,9 +97,10 @@ def _table(listing: Listing, most_rows: int) -> Table:
         ("LINEBELOW", (0, 1), (-1, -1), 0.4, HexColor(RULE)),
         ("VALIGN", (0, 0), (-1, -1), "MIDDLE"),
         *((f"{side}PADDING", (0, 0), (-1, -1), _PADDING) for side in ("LEFT", "RIGHT")),
-        *((f"{side}PADDING", (0, 0), (-1, -1), 2) for side in ("TOP", "BOTTOM")),
+        *(("LEFTPADDING", (at, 0), (at, -1), 2 * _PADDING) for at, field in enumerate(fields) if field.kind == "text"),
+        *((f"{side}PADDING", (0, 0), (-1, -1), 1.3) for side in ("TOP", "BOTTOM")),
     ]
-    return Table(cells, _widths(texts), style=style, repeatRows=1)
+    return Table(cells, widths, style=style, repeatRows=1, spaceAfter=10, rowSplitRange=(3, -3))
 
 
 def _shown(field: Field, cell: Any) -> str:
@@ -108,14 +113,17 @@ def _shown(field: Field, cell: Any) -> str:
     return compact(cell) if field.kind == "amount" else number(cell, field.decimals)
 
 
-def _widths(texts: list[list[str]]) -> list[float]:
-    """Each column gets what its cells need. Spare room is shared; where there is too little, the widest wrap."""
-    needed = [
-        2 * _PADDING + 1 + max(width_of(text, _CELL_SIZE, bold=True) for text in [*title.split(), *cells])
+def _fitted(texts: list[list[str]]) -> tuple[float, list[float]]:
+    """The size of the letters and the columns' widths. Where room is short, many columns shrink and long texts wrap."""
+    per_point = [
+        max(width_of(text, 1, bold=True) for text in [*title.split(), *cells])
         for title, *cells in zip(*texts, strict=True)
     ]
-    limit = WIDTH
-    while sum(min(width, limit) for width in needed) > WIDTH:
+    padding = 3 * _PADDING + 1
+    unwrapped = sum(min(width, 12) for width in per_point)
+    size = min(max((WIDTH - padding * len(per_point)) / (unwrapped or 1), _SMALLEST_SIZE), _CELL_SIZE)
+    needed, limit = [padding + size * width for width in per_point], WIDTH
+    while sum(min(width, limit) for width in needed) > WIDTH + 0.01:
         limit -= 1
     spare = (WIDTH - sum(min(width, limit) for width in needed)) / len(needed)
-    return [min(width, limit) + spare for width in needed]
+    return size, [min(width, limit) + spare for width in needed]

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 import shapely
-from reportlab.graphics.shapes import Circle, Drawing, Line, Path, Rect
+from reportlab.graphics.shapes import Circle, Drawing, Group, Line, Path, Rect
 from reportlab.lib.colors import HexColor, white
 
 from fdss.exchange.outbound.contents import Case
@@ -19,14 +19,14 @@ from fdss.project.shapes import points, region_shapes, stand_shapes
 from fdss.results.colours import GREENS, NEUTRAL, ramp, table_colours
 from fdss.results.formatting import compact, number
 
-_KEY_WIDTH, _MARGIN = 120, 16
+_MARGIN, _KEY_INDENT = 16, 90
 _MOST_STANDS_DRAWN = 30_000
 _MOST_REGIONS_NAMED = 40
-_UNCUT = "#e3e3e0"
+_UNCUT, _HAUL = "#e3e3e0", "#4a2c12"
 
 
 def plan_map(case: Case, width: float, height: float) -> Drawing | None:
-    """None if the project has nothing to place on a map."""
+    """`height` is the most, without the key. None if the project has nothing to place on a map."""
     project = case.project
     regions, stands = region_shapes(project), stand_shapes(project)
     stands = stands if len(stands) <= _MOST_STANDS_DRAWN else stands[:0]
@@ -51,16 +51,17 @@ def plan_map(case: Case, width: float, height: float) -> Drawing | None:
     if len(sites):
         sheet.draw_mills()
     sheet.scale_bar()
-    return sheet.drawing
+    return sheet.finished()
 
 
 class _Map:
     def __init__(self, case: Case, low: np.ndarray, high: np.ndarray, width: float, height: float) -> None:
         self._case, self._project, self._plan = case, case.project, case.lead
-        frame = np.array([width - _KEY_WIDTH, height - 20]) - 2 * _MARGIN
-        self._scale = 1 / (((high - low) / frame).max() or 1)
-        self._offset = (frame - (high - low) * self._scale) / 2 - low * self._scale + [_MARGIN, _MARGIN + 20]
-        self.drawing, self._key_left, self._key_top = Drawing(width, height), width - _KEY_WIDTH, height - _MARGIN
+        self._scale = 1 / (((high - low) / (np.array([width, height]) - 2 * _MARGIN)).max() or 1)
+        across, up = (high - low) * self._scale
+        self._offset = np.array([(width - across) / 2, _MARGIN + 6]) - low * self._scale
+        self._width, self._top, self._bottom = width, up + 2 * _MARGIN, -2.0  # The key grows downwards from 0.
+        self.drawing = Group()
         self._centres, self._sites = self._located("regions"), self._located("sites")
 
     def _on_page(self, coordinates: np.ndarray) -> np.ndarray:
@@ -85,17 +86,19 @@ class _Map:
         self.drawing.add(path)
 
     def _explain(self, title: str, colours: Mapping[str, str], remark: str = "") -> None:
-        self._key_top -= 8
-        self.drawing.add(label(self._key_left, self._key_top, title, 8, bold=True))
-        for name, colour in colours.items():
-            entry, _ = legend({name: colour}, _KEY_WIDTH)
-            entry.translate(self._key_left, self._key_top)
-            self.drawing.add(entry)
-            self._key_top -= 11
-        for line in remark.splitlines():
-            self._key_top -= 10
-            self.drawing.add(label(self._key_left, self._key_top - 1, line, 7, colour=GREY))
-        self._key_top -= 14
+        self.drawing.add(label(0, self._bottom - 12, shortened(title, 8, _KEY_INDENT), 7.5, bold=True))
+        if colours:
+            entries, height = legend(colours, self._width - _KEY_INDENT)
+            entries.translate(_KEY_INDENT, self._bottom)
+            self.drawing.add(entries)
+            self._bottom -= height - 4
+        if remark:
+            self._bottom -= 12
+            self.drawing.add(label(_KEY_INDENT, self._bottom, remark, 7.5, colour=GREY))
+
+    def finished(self) -> Drawing:
+        self.drawing.translate(0, 8 - self._bottom)
+        return Drawing(self._width, self._top + 8 - self._bottom, self.drawing)
 
     def shade_regions(self, shapes: np.ndarray) -> None:
         cut = self._plan.table("region_harvest").groupby("region", observed=True)["volume"].sum()
@@ -112,7 +115,7 @@ class _Map:
         first_cut = self._plan.table("schedule").groupby("stand", observed=True)["period"].min().to_dict()
         last = max(first_cut.values(), default=1)
         span = math.ceil(last / 6)
-        shades = ramp(math.ceil(last / span), GREENS[:0:-1])
+        shades = ramp(math.ceil(last / span), GREENS[-2::-1])  # Light enough for the mills and hauls to show.
         for stand, shape in zip(self._project.keys("stands"), shapes, strict=True):
             self.area(shape, shades[(first_cut[stand] - 1) // span] if stand in first_cut else _UNCUT, "#ffffff", 0.1)
         names = {}
@@ -124,7 +127,7 @@ class _Map:
     def _tag(self, x: float, y: float, text: str, bold: bool = False) -> None:
         text = shortened(text, 7, 90)
         half = width_of(text, 7, bold) / 2 + 1.5
-        x = max(x, half)
+        x = min(max(x, half), self._width - half)
         self.drawing.add(Rect(x - half, y - 2, 2 * half, 9, 2, 2, fillColor=white, fillOpacity=0.8, strokeColor=None))
         self.drawing.add(label(x, y, text, 7, 0.5, INK if bold else GREY, bold))
 
@@ -141,12 +144,12 @@ class _Map:
         hauls = flows.groupby(["source", "target"], observed=True)["volume"].sum()
         for (region, site), volume in hauls.items():
             if region in self._centres and site in self._sites and volume > 0:
-                look = {"strokeColor": HexColor(INK), "strokeOpacity": 0.4, "strokeLineCap": 1}
+                look = {"strokeColor": HexColor(_HAUL), "strokeOpacity": 0.7, "strokeLineCap": 1}
                 ends = *self._centres[region], *self._sites[site]
                 self.drawing.add(Line(*ends, strokeWidth=0.3 + 3.5 * volume / hauls.max(), **look))
         if len(hauls):
             self._explain(
-                "Log hauls", {}, f"Lines; the widest carries\n{compact(hauls.max())} {self._case.unit('{volume}')}."
+                "Log hauls", {}, f"Lines; the widest carries {compact(hauls.max())} {self._case.unit('{volume}')}."
             )
 
     def draw_mills(self) -> None:
@@ -162,17 +165,21 @@ class _Map:
             for place, mill in enumerate(mills):
                 angle = 2 * math.pi * place / len(mills)
                 radius = max(7 * math.sqrt(mill.capacity / largest[mill.mill_type]), 2.5)
-                look = {"fillColor": HexColor(colours.get(mill.mill_type, NEUTRAL)), "strokeColor": white}
+                look = {
+                    "fillColor": HexColor(colours.get(mill.mill_type, NEUTRAL)),
+                    "strokeColor": white,
+                    "strokeWidth": 1.2,
+                }
                 self.drawing.add(Circle(x + ring * math.cos(angle), y + ring * math.sin(angle), radius, **look))
             if mills or len(self._sites) <= _MOST_REGIONS_NAMED:
                 self._tag(x, y - (ring + 16 if mills else 11), site, bold=bool(mills))
         built = {mill.mill_type: colours.get(mill.mill_type, NEUTRAL) for mill in self._plan.mills}
-        self._explain("Mills", built, "A circle's area shows its size\namong mills of its type.\nSquares are sites.")
+        self._explain("Mills", built, "A circle's area shows its size among mills of its type. Squares are sites.")
 
     def scale_bar(self) -> None:
         with suppress(InputError):  # An out-of-date plan's project may have a broken coordinate system.
             per_point = distance_per_coordinate(self._project) / self._scale
             distance = round_step(40 * per_point)
-            self.drawing.add(Rect(_MARGIN, 10, distance / per_point, 2, fillColor=HexColor(INK), strokeColor=None))
+            self.drawing.add(Rect(0, 5, distance / per_point, 2, fillColor=HexColor(INK), strokeColor=None))
             text = f"{number(distance)} {self._case.unit('{distance}')}"
-            self.drawing.add(label(_MARGIN + distance / per_point + 4, 8.5, text, 7))
+            self.drawing.add(label(distance / per_point + 4, 3.5, text, 7))

@@ -70,7 +70,7 @@ class Sheet:
     """Written from top to bottom, which lets a large workbook stream to disk."""
 
     def __init__(self, book: Book, worksheet: Any, title: str, subtitle: str) -> None:
-        self.book, self.cells, self.row = book, worksheet, 0
+        self.book, self.cells, self.row, self._title = book, worksheet, 0, title
         self._widths: dict[int, float] = {}
         worksheet.hide_gridlines(2)
         worksheet.set_landscape()
@@ -96,8 +96,8 @@ class Sheet:
 
     def listing(self, listing: Listing, alone: bool = False, start: int = 0, stop: int | None = None) -> Placed:
         """`alone` is for a sheet's only listing, which gets filters and frozen headings."""
-        if not alone:
-            self.row += 1
+        self.row += not alone
+        if listing.title != self._title:
             self.line(listing.title, bold=True, font_size=12, font_color=_DARK)
         if listing.note:
             self.line(listing.note, italic=True, font_color=_GREY)

@@ -109,7 +109,7 @@ def _harvest_by_region(sheet: Sheet, case: Case, plan: Plan) -> None:
         for row, colour in zip(rows, palette(len(rows)), strict=True):
             values = [placed.sheet, row, 2, row, len(listing.fields) - 1]
             chart.add_series([placed.sheet, row, 0], None, values, colour)
-        chart.scale_to(max(np.sum(field.cells) for field in listing.fields[2:]))
+        chart.scale_to([np.sum(field.cells) for field in listing.fields[2:]])
 
 
 def _cash_flow(sheet: Sheet, case: Case, plan: Plan) -> None:
@@ -149,7 +149,7 @@ class _Chart:
 
     def __init__(self, book: Book, title: str, unit: str, across: str = "", stacked: bool = False) -> None:
         self.native = book.file.add_chart({"type": "column"} | ({"subtype": "stacked"} if stacked else {}))
-        self._unit, self._largest = unit, 0.0
+        self._unit, self._largest, self._least = unit, 0.0, 0.0
         # The leading space keeps the library from reading a title as a cell reference.
         self.native.set_title({"name": f" {title}", "name_font": {"size": 12}})
         self.native.set_x_axis({"name": across, "name_font": {"bold": False}, "label_position": "low"})
@@ -158,14 +158,15 @@ class _Chart:
 
     def add(self, listing: Listing, placed: Placed, column: int, colour: str) -> None:
         self.add_series(placed.heading(column), placed.column(0), placed.column(column), colour)
-        self.scale_to(np.abs(np.nan_to_num(np.asarray(listing.fields[column].cells, dtype=float))).max(initial=0))
+        self.scale_to(listing.fields[column].cells)
 
     def add_series(self, name: Any, categories: Any, values: Any, colour: str) -> None:
         series = {"name": name, "categories": categories, "values": values}
         self.native.add_series(series | {"fill": {"color": colour}, "gap": 50})
 
-    def scale_to(self, largest: float) -> None:
-        self._largest = max(self._largest, largest)
+    def scale_to(self, cells: Any) -> None:
+        values = np.nan_to_num(np.asarray(cells, dtype=float))
+        self._largest, self._least = np.abs(values).max(initial=self._largest), values.min(initial=self._least)
         millions = self._largest >= 2e7
         self.native.set_y_axis(
             {
@@ -174,5 +175,6 @@ class _Chart:
                 "num_format": "#,##0,," if millions else "#,##0" if self._largest >= 20 else "General",
                 "major_gridlines": {"visible": True, "line": {"color": "#e6e8ea"}},
                 "line": {"color": NEUTRAL},
+                "min": 0 if self._least >= 0 else None,  # Columns that start above zero exaggerate differences.
             }
         )
