@@ -52,6 +52,9 @@ def check_money(
     findings.equal("Flow penalty", penalty, price * shortfall, None, price * harvest.volume_scale * harvest.wood.size)
     npv, scale = 2 * present["revenue"] - sum(present.values()) - penalty, scale + abs(penalty)
     findings.equal("NPV", plan.npv, npv, None, scale)
+    # A bound covers plans that sell all the wood, so it is no more exact than that, even where this plan is idle.
+    prices = [1.0, *project.values("products", "price"), *project.values("log_markets", "price")]
+    scale = max(scale, harvest.volume_scale * max(prices), 1.0)
     if plan.bound is not None:
         findings.at_least("Upper bound on the NPV", plan.bound, npv, None, scale)
     if plan.status == "optimal":
