@@ -36,7 +36,7 @@ def money(value: float | None, currency: str, signed: bool = False) -> str:
     """$1.87 bn for a currency sign, 1.87 bn SEK for a currency's name."""
     if value is None or not math.isfinite(value):
         return MISSING
-    amount = compact(abs(value))
+    amount = compact(round(abs(value), 4))
     text = f"{amount} {currency}" if currency[-1:].isalpha() else currency + amount
     return _sign(value, amount, signed) + text
 

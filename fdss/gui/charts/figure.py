@@ -109,6 +109,12 @@ def whole(value: float) -> str:
     return formatting.number(value, 0)
 
 
+def denoised(differences: Any, size: float) -> np.ndarray:
+    """Differences between numbers of about this size, with 0 for what is only the solver's rounding."""
+    differences = np.asarray(differences, dtype=float)
+    return np.where(np.abs(differences) <= 1e-8 * abs(size), 0.0, differences)
+
+
 def stacked(table: pd.DataFrame, colour_of: Mapping[str, str], width: float = 0.8) -> list[Bars]:
     """One layer per column, at the places of the index. Negative values stack downwards."""
     places, above, below = table.index.to_numpy(float), np.zeros(len(table)), np.zeros(len(table))

@@ -140,7 +140,8 @@ class PagedView(LiveView):
         self.notes.document().setDocumentMargin(2)
 
     def _lay_out(self) -> None:
-        self._controls, self._choices, header, body = QVBoxLayout(), QHBoxLayout(), QHBoxLayout(), QVBoxLayout()
+        self._controls, self._choices, header = QVBoxLayout(), QHBoxLayout(), QHBoxLayout()
+        self._body = body = QVBoxLayout()
         header.addWidget(self.heading)
         header.addLayout(self._choices)
         header.addStretch()
@@ -210,6 +211,11 @@ class PagedView(LiveView):
             (self.export, picture or sheet),
         ):
             widget.setVisible(bool(shown))
+        # Words go under a picture, but above a table that may end far short of the page.
+        place = self._body.count() - 1 if picture else 2
+        if self._body.indexOf(self.notes) != place:
+            self._body.removeWidget(self.notes)
+            self._body.insertWidget(place, self.notes)
         for action in self._picture_actions:
             action.setVisible(bool(picture))
         self._table_action.setVisible(bool(sheet))

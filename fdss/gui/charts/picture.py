@@ -1,5 +1,7 @@
 """What charts and maps share: the look, tooltips, the out-of-date stamp, and copying and saving."""
 
+import html
+import re
 from collections.abc import Callable
 from pathlib import Path
 
@@ -110,10 +112,14 @@ class Picture(pg.GraphicsView):
             drawing.setDescription("")
             with QPainter(drawing) as painter:
                 self._paint_all(painter)
+            # Qt's name for the font, such as "Sans Serif", may mean nothing to other programs.
+            families = f'font-family="{html.escape(self.fontInfo().family())}, sans-serif"'.encode()
+            content = re.sub(rb'(?<=\s)font-family="[^"<>]*"', lambda _: families, bytes(buffer.data().data()))
         else:
             self.image().save(buffer, "PNG")  # type: ignore[call-overload]
+            content = bytes(buffer.data().data())
         with replacing(path) as temporary:
-            temporary.write_bytes(buffer.data().data())
+            temporary.write_bytes(content)
 
     def ask_and_save(self, suffix: str) -> None:
         if path := prompts.file_to_save(self, "Save picture", self.title, _FORMATS[suffix], suffix):

@@ -148,6 +148,7 @@ class SheetView(QTableView):
         scrolled = self.verticalScrollBar().value() if same_columns else 0
         if not same_columns:
             self.horizontalHeader().setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
+        self._widths = [0] * len(sheet)  # The reset may resize the view before the columns are measured.
         self.cells.show(sheet, wanted)
         for column, field in enumerate(sheet):
             self.setItemDelegateForColumn(column, self._meters if field.meter else None)  # type: ignore[arg-type]

@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from fdss.gui.charts.controls import choice_box, offer
-from fdss.gui.charts.figure import Axis, Bars, Field, Figure, Line, Note, Plot, amounts
+from fdss.gui.charts.figure import Axis, Bars, Field, Figure, Line, Note, Plot, amounts, denoised
 from fdss.gui.charts.pages import Content, Pick
 from fdss.gui.compare.jobs import sweep_job, tornado_job
 from fdss.gui.compare.study import NEEDS_MILLS, Study, number_box
@@ -66,7 +66,7 @@ def sweep_content(sweep: Sweep, currency: str) -> Content:
     places = np.array([point.factor * size for point in sweep.points])
     kept = np.array([point.same_mills_npv for point in sweep.points], dtype=float)
     lines = [
-        Line("Today's mills kept", colours.NEUTRAL, places, kept, dashed=True),
+        Line("Mills of the present plan", colours.NEUTRAL, places, kept, dashed=True),
         Line("Best mills at each value", colours.CATEGORICAL[0], factors * size, npvs, dots=True),
     ]
     rings = [Note(s.factor * size, s.npv, str(number), ringed=True) for number, s in enumerate(sweep.switches, 1)]
@@ -81,7 +81,7 @@ def sweep_content(sweep: Sweep, currency: str) -> Content:
     sheet = [
         amounts(lever.label, unit, places),
         amounts("NPV", currency, np.array([point.npv for point in sweep.points], dtype=float), formatting.compact),
-        amounts("Today's mills", currency, kept, formatting.compact),
+        amounts("With the present mills", currency, kept, formatting.compact),
         Field("Best mills", [layout_text(point.mills) for point in sweep.points]),
     ]
     plot = Plot(Axis(lever.label, unit), Axis("NPV", currency, from_zero=False), lines=lines, notes=rings)
@@ -125,10 +125,11 @@ def tornado_content(tornado: Tornado, currency: str) -> Content:
         (f"{swing} lower", colours.CATEGORICAL[1], lows, -1),
         (f"{swing} higher", colours.CATEGORICAL[0], highs, 1),
     ):
+        changes = denoised(npvs - base, base)
         # Half rows, since both ends may lie on the same side of the present NPV.
-        bars.append(Bars(title, colour, places, npvs - base, width=0.4, shift=0.2 * side))
+        bars.append(Bars(title, colour, places, changes, width=0.4, shift=0.2 * side))
         sheet.append(amounts(f"NPV if {title}", currency, npvs, formatting.compact))
-        sheet.append(Field("Change", npvs - base, partial(formatting.money, currency=currency, signed=True)))
+        sheet.append(Field("Change", changes, partial(formatting.money, currency=currency, signed=True)))
         notes += [
             Note(
                 place + 0.2 * side,
@@ -136,7 +137,7 @@ def tornado_content(tornado: Tornado, currency: str) -> Content:
                 formatting.money(change, currency, signed=True),
                 before=change < 0 or (not change and side < 0),
             )
-            for place, change in enumerate((npvs - base).tolist())
+            for place, change in enumerate(changes.tolist())
             if np.isfinite(change)
         ]
     plot = Plot(Axis(names=names), Axis("Change in NPV", currency), bars, notes=notes, sideways=True)

@@ -10,13 +10,13 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDoubleSpinBox, QFrame, QScrollArea
 
 from fdss.gui.charts.controls import choice_box
-from fdss.gui.charts.figure import Field
+from fdss.gui.charts.figure import Field, denoised
 from fdss.gui.charts.pages import Content, Pick
 from fdss.gui.compare.jobs import hedge_job
 from fdss.gui.compare.study import NEEDS_MILLS, Study
 from fdss.gui.document import Document
 from fdss.gui.map.gallery import Exhibit, Gallery
-from fdss.gui.widgets import STRETCH, Elided, Text, button, column, holding, row
+from fdss.gui.widgets import STRETCH, Text, button, column, holding, row, tooltip
 from fdss.project.project import Project
 from fdss.project.scenarios import scenario_names
 from fdss.results import formatting
@@ -90,9 +90,20 @@ class Uncertainty(Study):
         if list(chances) != list(self.boxes):
             self.boxes = {name: self._probability_box(name) for name in chances}
             strip = holding(
-                row(*(column(Elided(name), box, spacing=1) for name, box in self.boxes.items()), STRETCH, spacing=4)
+                row(
+                    *(
+                        column(
+                            Text(self.fontMetrics().elidedText(name, Qt.TextElideMode.ElideRight, 130)), box, spacing=1
+                        )
+                        for name, box in self.boxes.items()
+                    ),
+                    STRETCH,
+                    spacing=10,
+                )
             )
             self._strip.setWidget(strip)
+            for filled in (strip, self._strip.viewport()):
+                filled.setAutoFillBackground(False)
             crowded = strip.minimumSizeHint().width() > self.width()
             self._strip.setFixedHeight(
                 strip.sizeHint().height() + crowded * self._strip.horizontalScrollBar().sizeHint().height()
@@ -111,6 +122,7 @@ class Uncertainty(Study):
         box = QDoubleSpinBox(decimals=1, maximum=100, singleStep=5, suffix="%")
         box.setKeyboardTracking(False)
         box.setAccessibleName(f"Probability of {name}")
+        box.setToolTip(tooltip(box.accessibleName()))
         box.valueChanged.connect(partial(self._set, name))
         return box
 
@@ -141,6 +153,7 @@ def hedge_content(hedge: Hedge, project: Project, pick: Pick) -> Content:
         hedge.regret.pivot(index="layout", columns="scenario", values=each).reindex(order)[scenarios]
         for each in ("npv", "regret")
     )
+    regrets[:] = denoised(regrets, hedge.value)
     weights = np.array([hedge.probabilities.get(name, 0.0) for name in scenarios])
     likely, aim = weights > 0, "Expected" if hedge.objective == "expected" else "Worst-case"
     proof = "proven best" if hedge.status == "optimal" else "the best found"

@@ -151,6 +151,10 @@ class MapCanvas(Picture):
         drawing.paint_names(painter, frame, ground, self.network.mills)
         self.paint_on_top(painter)
         painter.restore()
+        margins = QPainterPath()  # Qt's SVG files do not clip.
+        margins.addRect(QRectF(self.rect()))
+        margins.addRect(area)
+        painter.fillPath(margins, QColor(tones().surface))
         if not (ground.regions or ground.sites or self.stands.outlines.batches):
             hint = "Nothing to draw yet. Import stands, or draw a region."
             write(painter, QRectF(self.rect()), hint, tones().muted, Qt.AlignmentFlag.AlignCenter)

@@ -158,7 +158,7 @@ class DrawRegion(Tool):
 
 class Reshape(Tool):
     title = "Reshape"
-    hint = "Click a region, then drag it, its centre, a corner or an edge. Double-click a corner to remove it."
+    hint = "Click a region; drag it or its handles. Double-click a corner to remove it."
 
     def reset(self) -> None:
         self._held: tuple[str, int] = ("", 0)
@@ -195,7 +195,8 @@ class Reshape(Tool):
             drawing.paint_selected(painter, drawing.outline(frame, rings_of(shape)))
         else:
             _, corners, middles = self._handles(row)
-            for points, size in ((middles, 2.5), (corners, 4)):
+            roomy = np.hypot(*(middles - corners).T) * frame.scale > REACH
+            for points, size in ((middles[roomy], 2.5), (corners[~roomy], 2), (corners[roomy], 4)):
                 for xy in points:
                     _paint_handle(painter, frame.point(xy), size)
         painter.setPen(QPen(QColor(tones().surface), 1.5))

@@ -16,8 +16,7 @@ from fdss.gui.map.shading import ALL_PERIODS, shadings
 from fdss.gui.results.captions import plan_title
 from fdss.gui.widgets import STRETCH, Elided, Text, column, holding, row, tooltip
 from fdss.results import formatting
-from fdss.results.plan import Plan
-from fdss.results.words import APPROACH_TITLES, layout_change
+from fdss.results.words import APPROACH_TITLES
 
 
 class MapView(LiveView):
@@ -25,7 +24,6 @@ class MapView(LiveView):
         super().__init__(document, parent)
         self.canvas = MapEditor(document)
         self._wanted_shading = ""
-        self._remark = ""
         self.approach, self.shading, self.flows = map(choice_box, ("Plan", "Shade the map by", "Flows"))
         self.approach.currentTextChanged.connect(partial(choose_approach, document))
         self.shading.currentTextChanged.connect(self._choose_shading)
@@ -72,7 +70,6 @@ class MapView(LiveView):
         self.canvas.selection = document.selection
         out_of_date = bool(plan) and document.out_of_date
         self.canvas.show_map(ground, shade(period), network(ground, plan, flows, period), title, out_of_date)
-        self._show_hint()
 
     def _lay_out(self) -> None:
         group = QButtonGroup(self)
@@ -106,27 +103,6 @@ class MapView(LiveView):
         self._tell("")
 
     def _tell(self, remark: str) -> None:
-        self._remark = remark
-        self._show_hint()
-
-    def _show_hint(self) -> None:
-        selecting = self.canvas.tool is self.canvas.tools[0]
-        cost = _cost_of_pins(self.document) if selecting else ""
-        self.hint.setText(self._remark or cost or self.canvas.tool.hint)
+        self.hint.setText(remark or self.canvas.tool.hint)
         self.hint.setToolTip(tooltip(self.hint.text()))
-        self.hint.set_tone("warning" if self._remark else "text" if cost else "muted")
-
-
-def _cost_of_pins(document: Document) -> str:
-    """What the changes made on the map do to the scenario's own plan, once they have been answered."""
-    plan = document.plan
-    if not (document.pins and plan) or document.out_of_date:
-        return ""
-    if not plan.found:
-        return "No plan was found with your changes. Results says why."
-    before: Plan | None = document.plans_of(document.scenario).get(plan.approach)
-    if not before or before.npv is None or plan.npv is None or not document.is_current(before):
-        return ""
-    amount = formatting.money(abs(plan.npv - before.npv), document.effective.setting("currency"))
-    verb = "gain" if plan.npv > before.npv else "cost"
-    return f"Your changes {verb} {amount} of NPV. The plan {layout_change(before.mills, plan.mills)}."
+        self.hint.set_tone("warning" if remark else "muted")

@@ -6,7 +6,7 @@ from functools import partial
 
 import pandas as pd
 
-from fdss.gui.charts.figure import Axis, Field, Figure, Plot, amounts, grouped, whole
+from fdss.gui.charts.figure import Axis, Field, Figure, Plot, amounts, denoised, grouped, whole
 from fdss.gui.charts.pages import Content, Pick
 from fdss.gui.results.shown import PERIODS, Shown, series_of, total_harvest
 from fdss.results import formatting
@@ -44,7 +44,8 @@ def _side_by_side(shown: Shown) -> list[Field]:
     for position, plan in enumerate(shown.plans):
         fields.append(Field(APPROACH_TITLES[plan.approach], [text(values[position]) for _, values, text in rows], str))
     if len(shown.plans) == 2:
-        changes = [("+" if after > before else "") + text(after - before) for _, (before, after), text in rows]
+        differences = [(float(denoised(after - before, before)), text) for _, (before, after), text in rows]
+        changes = ["+" * (difference > 0) + text(difference) for difference, text in differences]
         shares = [relative_change(*values) for _, values, _ in rows]
         fields += [
             Field("Difference", changes, str),

@@ -44,3 +44,12 @@ def test_only_rows_in_sight_are_formatted(qtbot):
     view.scrollToBottom()
     view.grab()
     assert 299_999 in formatted and len(formatted) < 500
+
+
+def test_a_long_wide_table_can_follow_a_short_narrow_one(qtbot):
+    view = shown(qtbot, SheetView())
+    for sheet in (SHEET, [Field(f"Column {n}", ["text"] * 99) for n in range(30)], (), SHEET):
+        view.show_sheet(sheet)
+        qtbot.wait(1)
+        assert view.horizontalHeader().count() == len(sheet)
+    assert view.horizontalHeader().length() == view.viewport().width()

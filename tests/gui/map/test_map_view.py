@@ -234,13 +234,13 @@ def test_the_site_menu_sets_mill_rules(solved, path, expected):
     assert rules(solved) == expected[1:]
 
 
-def test_dragging_a_mill_moves_it_and_the_cost_is_told(solved):
+def test_dragging_a_mill_moves_it(solved):
     canvas, document = solved.canvas, solved.document
     drag(solved, mill_centre(canvas.frame, canvas.ground, canvas.network.mills[0]).toPoint(), at(solved, 90, 40))
     assert rules(solved) == [("Saw", "Ford", "forbid", 0), ("Saw", "Port", "require", 2000)]
-    document.show_what_if([hand_plan(document.effective, npv=2.15e6, site="Port")])
+    document.show_what_if([hand_plan(document.effective, site="Port")])
     solved.catch_up()
-    assert solved.hint.text() == "Your changes cost $50,000 of NPV. The plan moves Saw from Ford to Port."
+    assert [(mark.mill.site, mark.style) for mark in canvas.network.mills] == [("Port", "required"), ("Ford", "absent")]
 
 
 def test_a_site_menu_opens_from_the_keyboard(solved):
