@@ -57,10 +57,12 @@ def layout_change(before: Iterable[Mill], after: Iterable[Mill]) -> str:
     """What differs, to follow a subject: "drops Pulp at L3, adds Energy at 4 sites", or "keeps the same mills"."""
     old, new = Counter(before), Counter(after)
     gone, come = list((old - new).elements()), list((new - old).elements())
-    clauses = []
+    mill_types_by_change: dict[tuple[str, str], list[str]] = {}
     for mill_type in dict.fromkeys(mill.mill_type for mill in gone + come):
         was, now = ({m.site: m.capacity for m in mills if m.mill_type == mill_type} for mills in (gone, come))
-        clauses += _changes_of_one_type(mill_type, was, now)
+        for change in _changes_of_one_type(was, now):
+            mill_types_by_change.setdefault(change, []).append(mill_type)
+    clauses = [f"{verb} {listed(mill_types)} {where}" for (verb, where), mill_types in mill_types_by_change.items()]
     return ", ".join(clauses) or "keeps the same mills"
 
 
@@ -69,19 +71,18 @@ def listed(names: Sequence[str]) -> str:
     return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 
 
-def _changes_of_one_type(mill_type: str, was: dict[str, float], now: dict[str, float]) -> list[str]:
-    clauses = [
-        f"{'enlarges' if now[site] > was[site] else 'shrinks'} {mill_type} at {site} to {number(now[site])}"
+def _changes_of_one_type(was: dict[str, float], now: dict[str, float]) -> list[tuple[str, str]]:
+    """The words before and after the mill type, from the capacities by site that differ."""
+    changes = [
+        ("enlarges" if now[site] > was[site] else "shrinks", f"at {site} to {number(now[site])}")
         for site in was
         if site in now
     ]
     dropped, added = [site for site in was if site not in now], [site for site in now if site not in was]
     if len(dropped) == len(added) == 1:
         resized = "" if was[dropped[0]] == now[added[0]] else f" (now {number(now[added[0]])})"
-        return [*clauses, f"moves {mill_type} from {dropped[0]} to {added[0]}{resized}"]
+        return [*changes, ("moves", f"from {dropped[0]} to {added[0]}{resized}")]
     for verb, sites in (("drops", dropped), ("adds", added)):
-        if len(sites) > _MOST_LISTED:
-            clauses.append(f"{verb} {mill_type} at {len(sites)} sites")
-        elif sites:
-            clauses.append(f"{verb} {mill_type} at {listed(sites)}")
-    return clauses
+        if sites:
+            changes.append((verb, f"at {len(sites)} sites" if len(sites) > _MOST_LISTED else f"at {listed(sites)}"))
+    return changes

@@ -12,6 +12,7 @@ PULP, SAW = Mill("Pulp", "L3", 400_000), Mill("Saw", "L1", 50_000)
         ([SAW, PULP], "keeps the same mills"),
         ([SAW, *(Mill("Energy", site, 9) for site in "ABCD")], "drops Pulp at L3, adds Energy at 4 sites"),
         ([SAW, PULP._replace(site="L5")], "moves Pulp from L3 to L5"),
+        ([SAW, PULP, Mill("Ply", "L9", 5), Mill("Chips", "L9", 7)], "adds Ply and Chips at L9"),
         ([SAW, Mill("Pulp", "L5", 1000)], "moves Pulp from L3 to L5 (now 1,000)"),
         ([SAW._replace(capacity=80_000), PULP], "enlarges Saw at L1 to 80,000"),
         ([SAW, PULP, SAW._replace(site="A"), SAW._replace(site="B")], "adds Saw at A and B"),

@@ -22,6 +22,8 @@ def round_step(least: float) -> float:
 
 
 class PlainAxis(pg.AxisItem):
+    room = 0  # The pixels that it needs beside the plot.
+
     def __init__(self, side: str) -> None:
         self._axis, self._metrics = Axis(), QFontMetrics(QFont())
         super().__init__(side)
@@ -39,11 +41,11 @@ class PlainAxis(pg.AxisItem):
         self.setLabel(html.escape(axis.label), color=tones().muted)
         for_label = self._metrics.height() + 4 if axis.label else 0
         if self.orientation == "bottom":
-            self.setHeight(self._metrics.height() + 7 + for_label)
+            self.room = self._metrics.height() + 7 + for_label
         else:
             texts = axis.names or tick_labels(self._ticks(*span, 8))
             widest = max(map(self._metrics.horizontalAdvance, texts), default=0)
-            self.setWidth(min(widest, _WIDEST_NAME) + 12 + for_label)
+            self.room = min(widest, _WIDEST_NAME) + 12 + for_label
 
     def boundingRect(self) -> QRectF:
         """Wider than pyqtgraph's, which drops the labels at the very ends."""

@@ -75,7 +75,7 @@ class Plot:
     bars: Sequence[Bars] = ()
     lines: Sequence[Line] = ()
     notes: Sequence[Note] = ()
-    title: str = ""
+    title: str = ""  # Shown for the top row of a figure's plots.
     sideways: bool = False  # Places run downwards, and values to the right.
 
 
