@@ -1,7 +1,9 @@
 """Works the import wizard's controls as a user does."""
 
+import time
+
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QComboBox, QDialog
+from PySide6.QtWidgets import QApplication, QComboBox, QDialog
 
 
 class Driver:
@@ -12,7 +14,11 @@ class Driver:
         self.settle()
 
     def settle(self):
-        self.qtbot.waitUntil(lambda: not self.wizard.busy, timeout=60_000)
+        deadline = time.monotonic() + 120
+        while self.wizard.busy:
+            assert time.monotonic() < deadline
+            time.sleep(0.005)  # Qt's own waiting keeps Python's lock, which starves the wizard's thread.
+            QApplication.processEvents()
 
     def click(self, button):
         assert button.isVisible() and button.isEnabled(), self.wizard.outcome.problems

@@ -47,13 +47,14 @@ def read_ages(
         ages = source.numbers(column)
         written = np.flatnonzero(np.isnan(ages))
         texts = source.texts(column)[written]
-        ages[written] = [_written_age(text) for text in texts]
-        if any(map(_RANGE.fullmatch, set(texts))):
-            interview.warn("stands", "An age range such as 41-60 was taken as its middle.", column)
+        ages[written] = [np.nan if unit == "years" and text.isalpha() else _written_age(text) for text in texts]
+        if unit == "years" and len(read := np.flatnonzero(~np.isnan(ages[written]))):
+            example = f"'{texts[read[0]]}' as {ages[written[read[0]]]:g}"
+            interview.warn("stands", f"Ages written as text ({len(read):,}) were read as years: {example}.", column)
         if unit == "classes":
             width = interview.positive("age_class_years", *class_years())
             ages = np.where(ages < 0, np.nan, np.maximum(ages - 0.5, 0) * width)
-    return np.where(ages >= 0, ages, np.nan)
+    return np.where((ages >= 0) & (ages < _YEARS[0]), ages, np.nan)
 
 
 def _guess_unit(source: Source, column: str) -> tuple[str, str]:

@@ -4,12 +4,13 @@ import numpy as np
 
 from fdss.exchange.inbound.interview import ASSUMED, Interview
 from fdss.exchange.inbound.source import Source
-from fdss.exchange.inbound.vocabulary import area_unit_in, likeness, named
+from fdss.exchange.inbound.vocabulary import area_unit_in, likeness, named, plain
 from fdss.project.problems import InputError, Problem
 from fdss.project.project import Project
 
 SQUARE_METRES = {"ha": 10_000.0, "acre": 4046.8564224, "m2": 1.0, "ft2": 0.09290304, "km2": 1e6}
 _AGREEMENT = 0.1  # How near a column must be to the shapes' areas, in most rows, to be taken for them.
+_MOST_DISAGREEMENT = 1.3  # Net areas may well be somewhat less than the shapes.
 _LARGEST_LIKELY_HECTARES = 5000
 
 
@@ -33,7 +34,9 @@ def read_areas(
     if column:
         unit = interview.text("area_unit", *_guess_unit(project, source, column, measured))
         areas = source.numbers(column)
-        if interview.answers["area_unit"].origin == "assumed":
+        if measured is not None:
+            _compare_with_shapes(interview, column, areas * SQUARE_METRES[unit], measured)
+        elif interview.answers["area_unit"].origin == "assumed":
             _doubt_size(interview, column, areas, unit)
     elif measured is not None:
         unit, areas = "m2", measured
@@ -56,7 +59,12 @@ def _area_column(interview: Interview, source: Source, measured: np.ndarray | No
     ]
     if measured is None:
         return interview.column("stands.area", guesses, source.columns)
-    guesses = [column for column in guesses if column in numeric]
+    # What a GIS works out by itself is in the map's units, which for degrees and web maps are no true area.
+    guesses = [
+        c
+        for c in guesses
+        if c in numeric and (not plain(c).startswith("shape") or _unit_by_shapes(source.numbers(c), measured))
+    ]
     if guesses:
         return interview.column("stands.area", guesses, source.columns)
     agreeing = [column for column in numeric if _unit_by_shapes(source.numbers(column), measured)]
@@ -70,6 +78,16 @@ def _guess_unit(project: Project, source: Source, column: str, measured: np.ndar
     if measured is not None and (unit := _unit_by_shapes(areas, measured)):
         return unit, "it agrees with the shapes"
     return project_area_unit(project), ASSUMED
+
+
+def _compare_with_shapes(interview: Interview, column: str, stated: np.ndarray, measured: np.ndarray) -> None:
+    both = (stated < 1e30) & (measured > 0)
+    ratio = stated[both].sum() / measured[both].sum() if both.any() else 1.0
+    if not 1 / _MOST_DISAGREEMENT < ratio < _MOST_DISAGREEMENT:
+        message = (
+            f"The areas add up to {ratio:,.2f} times those of the shapes. Check the unit and the coordinate system."
+        )
+        interview.warn("stands", message, column)
 
 
 def _doubt_size(interview: Interview, column: str, areas: np.ndarray, unit: str) -> None:

@@ -119,7 +119,7 @@ def _with_curves(
         return project
     youngest, oldest = interview.number("min_age", None), interview.number("max_age", None)
     rows = []
-    for curve, points in volumes.groupby(level="curve"):
+    for curve, points in volumes.groupby(level="curve", sort=False):
         mature = _mature_age(points.index.get_level_values("age").to_numpy(), points.to_numpy())
         first = min(mature, oldest or mature) if youngest is None else youngest
         rows.append({"curve": curve, "min_age": first, "max_age": oldest})

@@ -130,7 +130,9 @@ def _recall(interview: Interview, project: Project, file: SourceFile, table: str
         return
     chosen = [value for name, value in saved.items() if name.startswith(f"{table}.")]
     needed = {plain(column) for value in chosen for column in ([value] if isinstance(value, str) else value) if column}
-    fits = any(2 * len(needed & set(map(plain, file.glimpse(sheet).columns))) > len(needed) for sheet in file.sheets)
+    fits = not needed or any(
+        2 * len(needed & set(map(plain, file.glimpse(sheet).columns))) > len(needed) for sheet in file.sheets
+    )
     reason = "the file has the same columns" if fits else "the file has other columns"
     if interview.text("saved_mapping", "yes" if fits else "no", reason) == "yes":
         interview.recall(saved)

@@ -8,7 +8,7 @@ changes the guesses that depend on it.
 import json
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from fdss.exchange.inbound.questions import QUESTIONS, Question
@@ -22,6 +22,7 @@ Step = Literal["file", "columns", "yields", "wood", "gaps", "map", "planning"]
 # guessed: something in the file says so. assumed: nothing does, and it matters. default: a harmless starting point.
 Origin = Literal["given", "saved", "guessed", "assumed", "default", "refused"]
 ASSUMED = "nothing in the file says"
+_UNITS = ("crs", "area_unit", "age_unit", "date_order", "stocking_unit", "volume_unit", "yields_per")
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,19 @@ class Answer:
     options: dict[str, str]
     origin: Origin
     reason: str
+
+    @property
+    def label(self) -> str:
+        return self.options.get(shown(self.value)) or shown(self.value)
+
+    @property
+    def is_worth_saving(self) -> bool:
+        """What the user chose, and where things were found. Units and the like are better guessed anew."""
+        found = bool(self.value) and (self.question.picks_columns or self.question.name.endswith("sheet"))
+        return self.question.saved and (found or self.origin in ("given", "saved"))
+
+    def overruled(self, value: Value, origin: Origin) -> "Answer":
+        return replace(self, value=value, origin=origin, reason="")
 
 
 class Interview:
@@ -60,7 +74,7 @@ class Interview:
     @property
     def mapping(self) -> str:
         """The answers that also hold for next year's file, as JSON."""
-        kept = {name: answer.value for name, answer in self.answers.items() if answer.question.saved}
+        kept = {name: answer.value for name, answer in self.answers.items() if answer.is_worth_saving}
         return json.dumps(kept, ensure_ascii=False)
 
     def text(self, name: str, guess: str = "", reason: str = "", options: Iterable[str] | None = None) -> str:
@@ -114,25 +128,35 @@ class Interview:
             return self.answers[name].value
         question = QUESTIONS[name]
         listed = question.options if options is None else {each: question.options.get(each, each) for each in options}
-        value: Value | None = guess
         origin: Origin = "assumed" if reason == ASSUMED else "guessed" if reason else "default"
+        answer = Answer(question, self.step, guess, listed, origin, reason)
         if name in self._given:
-            value, origin, reason = _among(self._given[name], listed), "given", ""
-            origin = "refused" if value is None else origin
-        elif name in self._saved and (saved := _among(self._saved[name], listed)) is not None:
-            value, origin, reason = saved, "saved", ""
+            value = _among(self._given[name], listed)
+            answer = replace(answer, origin="refused") if value is None else answer.overruled(value, "given")
         elif name in self._saved:
-            self.warn(
-                None, f"{question.label}: last time's choice, '{shown(self._saved[name])}', does not fit this file."
-            )
-        self.answers[name] = Answer(question, self.step, guess if value is None else value, listed, origin, reason)
-        if origin == "assumed" and question.risky:
-            self.warn(None, f"{question.label}: {ASSUMED}, so '{listed.get(str(guess), guess)}' is assumed. Check it.")
-        if value is None:
+            answer = self._as_saved(answer, self._saved[name])
+        self.answers[name] = answer
+        if answer.origin == "assumed" and question.risky:
+            self.warn(None, f"{question.label}: {ASSUMED}, so '{answer.label}' is assumed. Check it.")
+        if answer.origin == "refused":
             choices = [option for option in listed if option]
             there = ", ".join(choices[:40]) + (", …" if choices[40:] else "")
             raise InputError(f"{question.label}: there is no '{shown(self._given[name])}'. Choose from: {there}.")
-        return value
+        return answer.value
+
+    def _as_saved(self, guessed: Answer, saved: Value) -> Answer:
+        question = guessed.question
+        if question.kind == "several":  # Not every value need occur every year.
+            saved = tuple(each for each in saved if _among(each, guessed.options) is not None) or saved
+        value = _among(saved, guessed.options)
+        if value is None:
+            self.warn(None, f"{question.label}: last time's choice, '{shown(saved)}', does not fit this file.")
+            return guessed
+        answer = guessed.overruled(value, "saved")
+        if guessed.origin == "guessed" and value != guessed.value and question.name in _UNITS:
+            doubt = f"'{answer.label}' is used, as last time, but this file suggests '{guessed.label}'"
+            self.warn(None, f"{question.label}: {doubt}.")
+        return answer
 
 
 def shown(value: Value) -> str:

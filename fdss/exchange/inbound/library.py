@@ -56,21 +56,21 @@ def with_examples(project: Project) -> Project:
 
 def sustained_harvest(project: Project) -> float:
     """Volume a year if every harvestable stand were cut when its mean annual growth is highest."""
-    woods = [wood for wood in project.keys("wood_types") if wood in project.column_names("yields")]
     ages = project.values("yields", "age")
+    woods = [wood for wood in project.keys("wood_types") if wood in project.column_names("yields")]
     growth = sum(project.values("yields", wood) for wood in woods) / np.where(ages > 0, ages, np.inf)
     best = pd.Series(growth).groupby(project.cells("yields", "curve")).max()
     per_area = best.reindex(project.cells("stands", "curve")).to_numpy()
-    return float(np.nansum(per_area * _harvestable_areas(project)))
+    return float(np.nansum(per_area * harvestable_areas(project)))
 
 
-def _harvestable_areas(project: Project) -> np.ndarray:
+def harvestable_areas(project: Project) -> np.ndarray:
     return project.values("stands", "area") * project.values("stands", "harvestable")
 
 
 def _sites(project: Project) -> list[dict[str, Any]]:
     """In the regions with the most harvestable land."""
-    areas = pd.Series(_harvestable_areas(project)).groupby(project.cells("stands", "region")).sum()
+    areas = pd.Series(harvestable_areas(project)).groupby(project.cells("stands", "region")).sum()
     regions = {row["region"]: row for row in project.rows("regions")}
     largest = [regions[name] for name in areas.sort_values(ascending=False, kind="stable").index if name in regions]
     return [

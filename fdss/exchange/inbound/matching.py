@@ -1,5 +1,6 @@
 """Linking stands to yield curves by a key of one or more columns."""
 
+import itertools
 from collections.abc import Iterable, Sequence
 from difflib import SequenceMatcher
 
@@ -30,22 +31,19 @@ def one_spelling(keys: np.ndarray, known: Iterable[str] = ()) -> np.ndarray:
 def matching_curves(keys: np.ndarray, curves: Sequence[str]) -> np.ndarray:
     """The curve for each key, or "". Of several with wildcards, the one with fewest counts."""
     by_key = {folded(curve): curve for curve in reversed(curves)} | {curve: curve for curve in curves}
-    masks = [(folded(curve).split(KEY_JOINER), curve) for curve in curves if WILDCARD in curve.split(KEY_JOINER)]
-    masks.sort(key=lambda mask: mask[0].count(WILDCARD))
+    masks = dict.fromkeys(tuple(part == WILDCARD for part in curve.split(KEY_JOINER)) for curve in curves)
 
     def curve_of(key: str) -> str:
-        if exact := by_key.get(key) or by_key.get(folded(key)):
-            return exact
         parts = folded(key).split(KEY_JOINER)
-        fitting = (curve for mask, curve in masks if len(mask) == len(parts) and all(map(_fits, mask, parts)))
-        return next(fitting, "")
+        masked = (
+            KEY_JOINER.join(WILDCARD if wild else part for wild, part in zip(mask, parts, strict=True))
+            for mask in sorted(masks, key=sum)
+            if len(mask) == len(parts)
+        )
+        return next((by_key[form] for form in itertools.chain([key], masked) if form in by_key), "")
 
     found = {key: curve_of(key) for key in pd.unique(keys)}
     return np.array([found[key] for key in keys], dtype=object)
-
-
-def _fits(mask: str, part: str) -> bool:
-    return mask in (WILDCARD, part)
 
 
 def partner(stands: Source, header: str, values: Iterable[str], excluded: Iterable[str] = ()) -> tuple[float, str]:

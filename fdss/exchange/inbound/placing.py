@@ -53,7 +53,7 @@ def place(interview: Interview, project: Project, source: Source, table: str) ->
     if shapely.is_missing(shapes).all():
         interview.warn(table, "No row has a usable shape or position.")
         return project, None
-    system = interview.text("crs", *_guess_system(project, source, shapes, axes[0]))
+    system = interview.text("crs", *_guess_system(project, source, shapes, axes[0], table))
     if system.lower() in METRES_PER_UNIT:
         scale = METRES_PER_UNIT[system.lower()] / metres_per_coordinate(project)
 
@@ -87,7 +87,7 @@ def place_all(interview: Interview, project: Project, source: Source, table: str
     return project, places
 
 
-def _guess_system(project: Project, source: Source, shapes: np.ndarray, x_column: str) -> tuple[str, str]:
+def _guess_system(project: Project, source: Source, shapes: np.ndarray, x_column: str, table: str) -> tuple[str, str]:
     if source.crs:
         return source.crs, "the file says so"
     west, south, east, north = shapely.total_bounds(shapes)
@@ -101,7 +101,9 @@ def _guess_system(project: Project, source: Source, shapes: np.ndarray, x_column
             return DEGREES, "the numbers look like degrees"
     if project.setting("crs"):
         return project.setting("crs"), ASSUMED
-    in_metres = max(-west, east, -south, north) > 2000 or np.nanmedian(shapely.area(shapes)) > 500
+    in_metres = max(-west, east, -south, north) > 2000 or (
+        table == "stands" and np.nanmedian(shapely.area(shapes)) > 50
+    )
     return "m" if in_metres else project.setting("distance_unit"), ASSUMED
 
 

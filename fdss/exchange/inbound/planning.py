@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 
 from fdss.exchange.inbound.interview import Interview
+from fdss.exchange.inbound.library import harvestable_areas
+from fdss.forest.yields import YieldCurves, positions
 from fdss.project.limits import MAX_PERIODS
 from fdss.project.new import new_project
 from fdss.project.problems import InputError
@@ -47,7 +49,7 @@ def with_planning_settings(interview: Interview, project: Project, name: str) ->
         forest_periods=periods,
         network_periods=network,
         discount_rate=interview.number("discount_rate", project.setting("discount_rate"), most=1) or 0.0,
-        ending_stock=interview.number("ending_stock", project.setting("ending_stock"), most=10) or "",
+        ending_stock=interview.number("ending_stock", *_guess_ending_stock(project, period * periods), most=10) or "",
     )
     woods = project.row_count("wood_types")
     if woods:
@@ -56,3 +58,23 @@ def with_planning_settings(interview: Interview, project: Project, name: str) ->
         project = project.with_cells("wood_types", "flow_rule", slice(None), [rule] * woods)
         project = project.with_cells("wood_types", "flow_tolerance", slice(None), [tolerance] * woods)
     return project
+
+
+def _guess_ending_stock(project: Project, horizon: float) -> tuple[float | None, str]:
+    """The usual share, lowered where an old forest shrinks even uncut, so that there is always a plan."""
+    usual = project.setting("ending_stock")
+    curves = project.keys("curves")
+    if not usual or chosen_setting(project, "ending_stock") or not len(set(curves)) == len(curves) > 0:
+        return usual, ""
+    today, uncut = (_standing_volume(project, years) for years in (0, horizon))
+    if not uncut < today:
+        return usual, ""
+    return math.floor(100 * usual * uncut / today) / 100, "this forest loses volume even if it is not cut"
+
+
+def _standing_volume(project: Project, years_from_now: float) -> float:
+    curves = positions(project, "curves", project.cells("stands", "curve"))
+    ages = project.values("stands", "age") + years_from_now
+    known = (curves >= 0) & ~np.isnan(ages)
+    volumes = YieldCurves(project, project.keys("wood_types")).volumes(curves[known], ages[known]).sum(axis=1)
+    return float(np.nansum(volumes * (harvestable_areas(project) * project.values("stands", "stocking"))[known]))

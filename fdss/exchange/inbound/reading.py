@@ -11,7 +11,7 @@ import numpy as np
 
 from fdss.exchange.inbound import gis
 from fdss.exchange.inbound.interview import Interview
-from fdss.exchange.inbound.source import Source
+from fdss.exchange.inbound.source import Remembering, Source
 from fdss.exchange.inbound.vocabulary import likeness, named
 from fdss.exchange.inbound.woodstock.model import Model
 from fdss.exchange.inbound.woodstock.sections import WOODSTOCK_SUFFIXES
@@ -33,14 +33,13 @@ _DECIMAL_MARKS = {"unknown": "", "point": ".", "comma": ","}
 
 
 @dataclass(frozen=True, eq=False)
-class SourceFile:
+class SourceFile(Remembering):
     """Either the sheets of a workbook or CSV file, or the layers of a GIS file or Woodstock model."""
 
     path: Path
     grids: dict[str, Grid] = field(default_factory=dict)
     layers: gis.Layers = field(default_factory=dict)
     woodstock: Model | None = None
-    _tables: dict[tuple[str, int, str], Source] = field(default_factory=dict)
 
     @property
     def sheets(self) -> list[str]:
@@ -52,7 +51,10 @@ class SourceFile:
             if sheet in self.layers:
                 return self.layers[sheet]()
             grid = self.grids[sheet]
-            return _table_in(grid if whole else replace(grid, rows=grid.rows[:_GLIMPSED_ROWS]), _header_index(grid))
+            if whole:
+                return self._whole_table(sheet, self._header_row(sheet))
+            top = replace(grid, rows=grid.rows[:_GLIMPSED_ROWS])
+            return self.remembered(("glimpse", sheet), lambda: _table_in(top, self._header_row(sheet) - 1))
         except InputError:
             return Source({}, np.arange(0))
 
@@ -66,15 +68,18 @@ class SourceFile:
         return source
 
     def _sheet_table(self, interview: Interview, sheet: str, prefix: str) -> Source:
-        grid = self.grids[sheet]
-        row = interview.count(f"{prefix}header_row", _header_index(grid) + 1, "the first row of column names")
-        if (sheet, row, "") not in self._tables:
-            self._tables[sheet, row, ""] = _table_in(grid, row - 1)
-        source = self._tables[sheet, row, ""]
+        row = interview.count(f"{prefix}header_row", self._header_row(sheet), "the first row of column names")
+        source = self._whole_table(sheet, row)
         if not (interview.is_given(f"{prefix}decimal") or source.has_ambiguous_numbers):
             return source
         mark = _DECIMAL_MARKS[interview.text(f"{prefix}decimal", "unknown")]
-        return self._tables.setdefault((sheet, row, mark), replace(source, decimal_mark=mark))
+        return source.remembered(("with mark", mark), lambda: replace(source, decimal_mark=mark))
+
+    def _header_row(self, sheet: str) -> int:
+        return self.remembered(("header", sheet), lambda: _header_index(self.grids[sheet]) + 1)
+
+    def _whole_table(self, sheet: str, header_row: int) -> Source:
+        return self.remembered(("table", sheet, header_row), lambda: _table_in(self.grids[sheet], header_row - 1))
 
 
 class Reader:

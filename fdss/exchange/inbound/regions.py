@@ -79,9 +79,9 @@ def group_into_regions(
 
 def _guess_way(interview: Interview, ways: list[str], columns: list[str]) -> tuple[str, str]:
     for question, way in (("stands.region", "column"), ("regions_file", "layer"), ("grid_km", "grid")):
-        if interview.is_given(question) and way in ways:
+        if interview.given(question) and way in ways:
             return way, ""
-    if columns:
+    if interview.given("stands.region") != "" and (columns or interview.is_known("stands.region")):
         return "column", "a column names them"
     if "project" in ways:
         return "project", "the project has regions"

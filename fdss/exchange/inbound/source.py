@@ -18,7 +18,18 @@ T = TypeVar("T")
 
 
 @dataclass(frozen=True, eq=False)
-class Source:
+class Remembering:
+    _memory: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False)
+
+    def remembered(self, key: Hashable, work: Callable[[], T]) -> T:
+        """The wizard converts a file again after each change, so what is slow is kept."""
+        if key not in self._memory:
+            self._memory[key] = work()
+        return self._memory[key]
+
+
+@dataclass(frozen=True, eq=False)
+class Source(Remembering):
     columns: dict[str, Sequence[Any]]  # Raw cells.
     rows: np.ndarray  # Each row's number in the file.
     shapes: np.ndarray | None = None
@@ -28,16 +39,9 @@ class Source:
     units: dict[str, str] = field(default_factory=dict)  # What a row of units under the headers says.
     separator: str = ""
     decimal_mark: str = ""  # As the user gave it.
-    _memory: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False)
 
     def __len__(self) -> int:
         return len(self.rows)
-
-    def remembered(self, key: Hashable, work: Callable[[], T]) -> T:
-        """The wizard converts a file again after each change, so what is slow is kept."""
-        if key not in self._memory:
-            self._memory[key] = work()
-        return self._memory[key]
 
     def texts(self, column: str) -> np.ndarray:
         return self.remembered(("texts", column), lambda: _each(clean_text, self.columns[column]))
@@ -60,8 +64,11 @@ class Source:
         return spread or list(itertools.islice(filter(None, map(clean_key, cells)), _SAMPLE))
 
     def holds_numbers(self, column: str) -> bool:
-        texts = self.sample(column)
-        return 2 * sum(not isinstance(read_number(text, "."), str) for text in texts) >= len(texts) > 0
+        def mostly_numbers() -> bool:
+            texts = self.sample(column)
+            return 2 * sum(not isinstance(read_number(text, "."), str) for text in texts) >= len(texts) > 0
+
+        return self.remembered(("numeric", column), mostly_numbers)
 
     def distinct(self, column: str) -> int:
         return self.remembered(("distinct", column), lambda: len(set(self.keys(column)) - {""}))

@@ -33,7 +33,12 @@ def from_woodstock(interview: Interview, project: Project, file: SourceFile, yea
         return StandCurves(project, np.full(len(model.of_stands), "", dtype=object), (), model.operable)
     source = interview.yield_source = model.yields
     table = read_volumes(
-        interview, project, source, list(source.columns)[2:], source.keys("curve"), source.numbers("age")
+        interview,
+        project,
+        source,
+        list(source.columns)[2:],
+        np.array(source.columns["curve"], dtype=object),
+        source.numbers("age"),
     )
     rules = {curve: model.rules[curve] for curve in table.curves}
     for curve, cells in rules.items():
@@ -97,9 +102,8 @@ def _yield_file_beside(reader: Reader, own: SourceFile, stands: Source, used: tu
                     continue
                 table = file.glimpse(sheet, whole=True)
                 ages = age_columns(table)[:1]
-                keys = key_candidates(
-                    table, [c for c in table.columns if c not in (*ages, *age_headers(table))], not ages
-                )
+                not_keys = ages or age_headers(table)
+                keys = key_candidates(table, [column for column in table.columns if column not in not_keys], not ages)
                 if guess_key(table, keys, "".join(ages), stands, used):
                     return str(file.path)
         return ""

@@ -27,7 +27,9 @@ def summary_lines(outcome: Outcome) -> list[str]:
     else:
         table = {"yields": "curves", "mills": "existing_mills"}.get(outcome.table, outcome.table)
         lines = [
-            f"{counted(len(outcome.source), 'row')} of {_NOUNS[outcome.table]}s",
+            counted(len(outcome.source), "row") + " of yields"
+            if table == "curves"
+            else counted(len(outcome.source), _NOUNS[outcome.table]),
             f"The project then has {counted(project.row_count(table), _NOUNS[outcome.table])}.",
         ]
         if outcome.table == "mills":

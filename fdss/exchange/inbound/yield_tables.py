@@ -100,7 +100,7 @@ def read_volumes(
         if blanks := int(np.isnan(source.numbers(column)).sum()):
             message = f"Blank cells ({blanks:,}) are no points of their curve; it runs on through the other ages."
             interview.warn("yields", message, column)
-    points = _filled(pd.concat(parts.values(), axis=1).sort_index(level="age", sort_remaining=False))
+    points = _filled(pd.concat(parts.values(), axis=1))
     logs = points[list(log_columns)]
     woods = points.drop(columns=list(log_columns)) if wood_columns else logs.sum(axis=1).to_frame(_NOT_NAMED)
     first = next(iter(labels))
@@ -185,11 +185,14 @@ def _points(
         message = "An earlier row gives this curve another volume at the same age. Does the curve key lack a column?"
         raise InputError(source.problems("error", "yields", None, clashing, lambda _: message))
     wide = points.pivot(index=["curve", "age"], columns="kind", values="volume")
-    return wide.reindex(columns=pd.unique(kinds)).rename_axis(columns=None)
+    listed = pd.MultiIndex.from_frame(points[["curve", "age"]].drop_duplicates())
+    return wide.reindex(index=listed, columns=pd.unique(kinds)).rename_axis(columns=None)
 
 
 def _filled(points: pd.DataFrame) -> pd.DataFrame:
-    """Where one column lacks an age that another lists, it is 0 before its first age and runs on after it."""
+    """Each curve in order of age. A column that lacks an age is 0 before its first one, and runs on after it."""
+    curves = pd.factorize(points.index.get_level_values("curve"))[0]
+    points = points.iloc[np.lexsort((points.index.get_level_values("age"), curves))]
     if not points.isna().any(axis=None):
         return points
     values, ages = points.to_numpy(dtype=float, copy=True), points.index.get_level_values("age").to_numpy()
@@ -203,10 +206,10 @@ def _filled(points: pd.DataFrame) -> pd.DataFrame:
 
 
 def _finished(interview: Interview, table: YieldTable, padded: bool = False) -> YieldTable:
-    """In order of curve and age, and without the zeros that only fill up the rows of shorter curves."""
+    """Without the zeros that only fill up the rows of shorter curves."""
     if not len(table.woods):
         raise InputError("The yield table holds no volumes.")
-    woods = _filled(table.woods.sort_index())
+    woods = _filled(table.woods)
     if padded:
         backwards = (woods.sum(axis=1) > 0)[::-1].groupby(level="curve")
         padding = (backwards.transform("any") & (backwards.cumsum() == 0))[::-1]

@@ -52,9 +52,13 @@ class Preview(QWidget):
         elif project and step == "wood":
             in_use = list(set(project.cells("stands", "curve")))
             self._show_chart("Do the ages and volumes look right?", yield_curves(project, in_use, _plainest))
-        elif project and step == "planning" and project.row_count("stands"):
+        elif project and step == "planning" and (project.values("stands", "age") > 0).any():
             self._show_chart("The forest today", histogram(project, _plainest))
-        elif project and (step == "map" or (step != "columns" and outcome.table in ("regions", "sites", "mills"))):
+        elif (
+            project
+            and "crs" in outcome.answers
+            and step in (("map", "planning") if outcome.table == "stands" else ("planning", "review"))
+        ):
             self._show_map(project)
         elif project and step == "review":
             self._show_table(f"The table {TABLES[outcome.table].title}, as it will be", _result(project, outcome.table))
@@ -77,7 +81,7 @@ class Preview(QWidget):
         elif outcome.source is not None:
             self._show_table("The first rows of the file", _fields(outcome.source, {}))
         else:
-            self._show_table("", [])
+            self._show_table("The file will be shown here", [])
 
     def _show_table(self, caption: str, sheet: Sheet) -> None:
         self.caption.setText(caption)

@@ -21,6 +21,7 @@ from fdss.gui.importing.preview import Preview
 from fdss.gui.widgets import STRETCH, Card, Elided, PrimaryButton, Text, button, column, holding, row
 from fdss.project.problems import Problem
 from fdss.project.project import Project
+from fdss.results.formatting import counted
 
 _QUESTIONS_WIDTH = 500
 _ICONS = {"error": QStyle.StandardPixmap.SP_MessageBoxCritical, "warning": QStyle.StandardPixmap.SP_MessageBoxWarning}
@@ -42,6 +43,7 @@ class ImportWizard(QDialog):
         self._lay_out()
         self._show_page()
         self._convert()
+        (self.next if path else self.file).setFocus()
 
     @property
     def busy(self) -> bool:
@@ -191,7 +193,7 @@ class ImportWizard(QDialog):
     def _review(self) -> list[str]:
         lines = summary_lines(self.outcome)
         assumed = [
-            f"•  {answer.question.label}: {answer.options.get(str(answer.value), answer.value)}"
+            f"•  {answer.question.label}: {answer.label}"
             for answer in self.outcome.answers.values()
             if answer.origin == "assumed"
         ]
@@ -219,6 +221,8 @@ class ImportWizard(QDialog):
     def _show_status(self) -> None:
         failed = first_page_with_an_error(self.outcome)
         headline = f"Not ready: see {PAGES[failed].tab}" if failed else "".join(summary_lines(self.outcome)[:1])
+        if self.page == "review" and self.outcome.problems:
+            headline += f"  ·  {counted(len(self.outcome.problems), 'warning')}"
         self.status.setText("Reading…" if self.busy else headline)
         self.status.set_tone("bad" if failed and not self.busy else "text")
         self._working.setVisible(self.busy)

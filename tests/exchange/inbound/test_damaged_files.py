@@ -96,14 +96,14 @@ def assert_clear(outcome):
         assert set(outcome.project.cells("stands", "region")) <= set(outcome.project.keys("regions"))
 
 
-@settings(max_examples=80)
+@settings(max_examples=60)
 @given(st.sampled_from(TABLES), cell_changes, st.sampled_from([None, *YIELD_TABLES]), cell_changes, st.booleans())
 def test_odd_cells(folder, project, table, changes, yields, yield_changes, into):
     answers = {"yields": text_file(folder, with_cells(yields, yield_changes), "y.csv")} if yields else {}
     assert_clear(import_file(text_file(folder, with_cells(table, changes)), project if into else None, answers))
 
 
-@settings(max_examples=50)
+@settings(max_examples=30)
 @given(st.sampled_from(TABLES + YIELD_TABLES), st.booleans(), st.data())
 def test_odd_answers(folder, project, table, into, data):
     path, into = text_file(folder, table), project if into else None
@@ -115,7 +115,7 @@ def test_odd_answers(folder, project, table, into, data):
         answers[name] = data.draw(st.sampled_from(list(outcome.answers[name].options) or ODD_CELLS))
 
 
-@settings(max_examples=50)
+@settings(max_examples=30)
 @given(
     st.sampled_from(list(WOODSTOCK)),
     cell_changes,

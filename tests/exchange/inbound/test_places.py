@@ -98,6 +98,13 @@ def test_a_coded_column_that_agrees_with_the_shapes_is_the_area(tmp_path):
     assert (cells(project, "stands", "area"), project.setting("area_unit")) == ([2.5, 9.9], "acre")
 
 
+def test_areas_that_disagree_with_the_shapes_are_not_taken_in_silence(tmp_path):
+    in_degrees = layer(tmp_path / "a.gpkg", SQUARES, UTM, Shape_Area=[1.4e-6, 5.5e-6])
+    assert cells(imported(in_degrees), "stands", "area") == [1, 4]
+    outcome = import_file(layer(tmp_path / "b.gpkg", SQUARES, UTM, area_ha=[10.0, 40.0]))
+    assert any("10.00 times" in problem.message for problem in outcome.problems)
+
+
 def test_regions_from_a_grid_one_region_or_a_layer(tmp_path):
     stands = layer(tmp_path / "a.gpkg", SQUARES, UTM, age=[1, 2])
     assert cells(imported(stands, grid_km=2), "stands", "region") == ["E500 N6000", "E502 N6000"]

@@ -207,6 +207,17 @@ def test_saved_choices_are_not_forced_on_another_file(tmp_path):
     assert cells(imported(text_file(tmp_path, STANDS), first), "stands", "area") == [10, 20.5, 5]
 
 
+def test_a_unit_that_was_only_assumed_is_not_saved_and_one_that_was_chosen_is_doubted(tmp_path):
+    in_acres = text_file(tmp_path, "stand,area (acres),age,curve\nA,100,5,pine\n", "next.csv")
+    assert cells(imported(in_acres, forest(tmp_path)), "stands", "area") == pytest.approx([40.468564224])
+    outcome = import_file(in_acres, forest(tmp_path, area_unit="ha"))
+    assert any("suggests 'acres'" in problem.message for problem in outcome.problems)
+
+
+def test_a_mark_or_a_code_for_unknown_is_no_age(tmp_path):
+    assert import_file(text_file(tmp_path, "area,age\n1,40\n1,x\n1,-1\n1,9999\n1,60\n")).incomplete == [1, 2, 3]
+
+
 @pytest.mark.parametrize("mapping", ["{", "[1]", '{"area_unit": {"a": 1}, "stands.area": "area", "gone": 1}'])
 def test_a_damaged_saved_mapping_is_reported_and_guessed_anew(tmp_path, mapping):
     project = forest(tmp_path).with_cells("import_mappings", "mapping", [0], [mapping])

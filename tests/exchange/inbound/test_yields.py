@@ -138,4 +138,4 @@ def test_only_a_reader_that_looks_around_finds_the_yields_beside_the_stands(tmp_
     text_file(tmp_path, YIELDS.replace("pine", "teak").replace("fir", "gum"), "a.csv")
     text_file(tmp_path, YIELDS, "b.csv")
     assert import_file(stands).project.keys("curves") == []
-    assert import_file(stands, reader=Reader(looks_around=True)).project.keys("curves") == ["fir", "pine"]
+    assert import_file(stands, reader=Reader(looks_around=True)).project.keys("curves") == ["pine", "fir"]

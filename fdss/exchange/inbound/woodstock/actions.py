@@ -4,7 +4,7 @@ import math
 import re
 from dataclasses import dataclass, field
 
-from fdss.exchange.inbound.woodstock.landscape import ANY, DevelopmentType, Mask, Theme, matches, read_mask
+from fdss.exchange.inbound.woodstock.landscape import ANY, ByMask, DevelopmentType, Theme, read_mask
 from fdss.exchange.inbound.woodstock.sections import Line, Sections, number_in
 from fdss.project.problems import Problem
 
@@ -15,18 +15,16 @@ Window = tuple[float, float]  # Youngest and oldest age.
 class Action:
     declaration: Line
     resets_age: bool
-    windows: list[tuple[Mask, Window]] = field(default_factory=list)
-    targets: list[tuple[Mask, DevelopmentType]] = field(default_factory=list)
+    windows: ByMask[Window] = field(default_factory=ByMask)
+    targets: ByMask[DevelopmentType] = field(default_factory=ByMask)
     unsupported: list[Problem] = field(default_factory=list)  # Matters only if this is the action that is imported.
 
     def windows_of(self, development_type: DevelopmentType) -> list[Window]:
-        return sorted(window for mask, window in self.windows if matches(mask, development_type))
+        return sorted(self.windows.fitting(development_type))
 
     def regrowth_of(self, development_type: DevelopmentType) -> DevelopmentType:
-        for mask, target in self.targets:
-            if matches(mask, development_type):
-                return tuple(old if new == ANY else new for old, new in zip(development_type, target, strict=True))
-        return development_type
+        target = next(iter(self.targets.fitting(development_type)), development_type)
+        return tuple(old if new == ANY else new for old, new in zip(development_type, target, strict=True))
 
 
 def read_actions(sections: Sections, themes: list[Theme]) -> dict[str, Action]:
@@ -45,7 +43,8 @@ def read_actions(sections: Sections, themes: list[Theme]) -> dict[str, Action]:
             sections.unsupported.append(line.unsupported("It is not read, nor are the lines under it."))
         elif operable:
             mask, conditions = read_mask(themes, line, 0)
-            operable.windows += [(mask, window) for window in _windows(" ".join(conditions), line, operable)]
+            for window in _windows(" ".join(conditions), line, operable):
+                operable.windows.add(mask, window)
     _read_transitions(sections, themes, actions)
     return actions
 
@@ -87,7 +86,7 @@ def _read_transitions(sections: Sections, themes: list[Theme], actions: dict[str
         mask, conditions = read_mask(themes, source, 1)
         if conditions:
             owner.unsupported.append(source.unsupported("Its condition is left out: it holds at every age."))
-        owner.targets.append((mask, _main_target(themes, source, targets, owner)))
+        owner.targets.add(mask, _main_target(themes, source, targets, owner))
 
 
 def _main_target(themes: list[Theme], source: Line, targets: list[Line], action: Action) -> DevelopmentType:

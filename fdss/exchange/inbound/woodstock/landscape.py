@@ -1,14 +1,16 @@
 """Themes, masks and the areas section."""
 
+from collections import defaultdict
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Generic, NamedTuple, TypeVar
 
 from fdss.exchange.inbound.woodstock.sections import Line, Sections, number_in
 from fdss.project.problems import InputError, Problem
 
 ANY = "?"
 DevelopmentType = tuple[str, ...]  # One code per theme, in lower case.
-Mask = tuple[frozenset[str] | None, ...]  # The codes allowed for each theme; None allows any.
+Mask = list[set[str]]  # The codes allowed for each theme.
+T = TypeVar("T")
 
 
 @dataclass
@@ -25,8 +27,25 @@ class Record(NamedTuple):
     area: float
 
 
-def matches(mask: Mask, development_type: DevelopmentType) -> bool:
-    return all(allowed is None or code in allowed for allowed, code in zip(mask, development_type, strict=True))
+class ByMask(Generic[T]):
+    """Entries that hold for the development types that their mask fits. Large models have thousands of both."""
+
+    def __init__(self) -> None:
+        self.entries: list[T] = []
+        self._allowing: dict[tuple[int, str], set[int]] = defaultdict(set)  # Entries, by theme and code.
+
+    def add(self, mask: Mask, entry: T) -> None:
+        for theme, codes in enumerate(mask):
+            for code in codes:
+                self._allowing[theme, code].add(len(self.entries))
+        self.entries.append(entry)
+
+    def fitting(self, development_type: DevelopmentType) -> list[T]:
+        """In the order in which they were added."""
+        fitting = set(range(len(self.entries)))
+        for theme, code in enumerate(development_type):
+            fitting = (fitting & self._allowing[theme, code]) | (fitting & self._allowing[theme, ANY])
+        return [self.entries[position] for position in sorted(fitting)]
 
 
 def read_mask(themes: list[Theme], line: Line, start: int) -> tuple[Mask, list[str]]:
@@ -35,10 +54,7 @@ def read_mask(themes: list[Theme], line: Line, start: int) -> tuple[Mask, list[s
     codes = [word.lower() for word in line.words[start:end]]
     if len(codes) < len(themes):
         raise line.error(f"A mask needs a code for each of the {len(themes)} themes.")
-    mask = tuple(
-        None if code == ANY else frozenset(theme.aggregates.get(code, (code,)))
-        for theme, code in zip(themes, codes, strict=True)
-    )
+    mask = [theme.aggregates.get(code, {code}) for theme, code in zip(themes, codes, strict=True)]
     return mask, line.words[end:]
 
 

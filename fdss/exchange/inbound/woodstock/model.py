@@ -58,11 +58,12 @@ class Model:
         action = self._clear_cut(interview)
         types = list(dict.fromkeys(record.development_type for record in self._records))
         regrowth: dict[DevelopmentType, DevelopmentType] = {}
-        windows = {}
+        windows, known = {}, set(types)
         for each in types:  # The list grows by the types that only come of a cut.
             windows[each] = action.windows_of(each) if action else []
             regrowth[each] = action.regrowth_of(each) if action and windows[each] else each
-            if regrowth[each] not in types:
+            if regrowth[each] not in known:
+                known.add(regrowth[each])
                 types.append(regrowth[each])
         names = self._curve_names(types)
         regrown = {target for origin, target in regrowth.items() if origin != target}

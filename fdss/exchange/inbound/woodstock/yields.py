@@ -2,11 +2,11 @@
 
 import re
 from dataclasses import dataclass, field
-from functools import reduce
+from functools import cached_property, reduce
 
 import numpy as np
 
-from fdss.exchange.inbound.woodstock.landscape import DevelopmentType, Mask, Theme, matches, read_mask
+from fdss.exchange.inbound.woodstock.landscape import ByMask, DevelopmentType, Theme, read_mask
 from fdss.exchange.inbound.woodstock.sections import Line, Sections, number_in
 
 _OPERATIONS = {"_SUM": np.add, "_SUBTRACT": np.subtract, "_MULTIPLY": np.multiply}
@@ -22,18 +22,17 @@ class Formula:
 
 @dataclass
 class Yields:
-    blocks: list[tuple[Mask, dict[str, Points | Formula]]] = field(default_factory=list)
+    blocks: ByMask[dict[str, Points | Formula]] = field(default_factory=ByMask)
 
-    @property
+    @cached_property
     def names(self) -> list[str]:
-        return list(dict.fromkeys(name for _, definitions in self.blocks for name in definitions))
+        return list(dict.fromkeys(name for definitions in self.blocks.entries for name in definitions))
 
     def of(self, development_type: DevelopmentType) -> tuple[np.ndarray, dict[str, np.ndarray]]:
         """The listed ages, and each yield at those ages. As in Woodstock, the first definition that fits counts."""
         definitions: dict[str, Points | Formula] = {}
-        for mask, block in self.blocks:
-            if matches(mask, development_type):
-                definitions = block | definitions
+        for block in self.blocks.fitting(development_type):
+            definitions = block | definitions
         curves = {name: {0.0: 0.0} | points for name, points in definitions.items() if isinstance(points, dict)}
         ages = np.array(sorted({age for points in curves.values() for age in points}))
         values = {name: np.interp(ages, *np.array(sorted(points.items())).T) for name, points in curves.items()}
@@ -57,7 +56,7 @@ def read_yields(sections: Sections, themes: list[Theme]) -> Yields:
         blocks[-1].append(line)
     for head, *body in blocks:
         if head.keyword in ("*Y", "*YC"):
-            yields.blocks.append((read_mask(themes, head, 1)[0], _definitions(sections, body)))
+            yields.blocks.add(read_mask(themes, head, 1)[0], _definitions(sections, body))
         else:
             sections.unsupported.append(head.unsupported("Only yields by age (*Y) and their sums (*YC) are read."))
     return yields
