@@ -57,13 +57,13 @@ def _area_column(interview: Interview, source: Source, measured: np.ndarray | No
     guesses = named(numeric, "area") or [
         column for column in named(source.columns, "area") if likeness(column, "area") > 2
     ]
+    guesses.sort(key=_is_made_by_a_gis)
     if measured is None:
         return interview.column("stands.area", guesses, source.columns)
-    # What a GIS works out by itself is in the map's units, which for degrees and web maps are no true area.
     guesses = [
         c
         for c in guesses
-        if c in numeric and (not plain(c).startswith("shape") or _unit_by_shapes(source.numbers(c), measured))
+        if c in numeric and (not _is_made_by_a_gis(c) or _unit_by_shapes(source.numbers(c), measured))
     ]
     if guesses:
         return interview.column("stands.area", guesses, source.columns)
@@ -77,7 +77,12 @@ def _guess_unit(project: Project, source: Source, column: str, measured: np.ndar
         return unit, "by the column's heading"
     if measured is not None and (unit := _unit_by_shapes(areas, measured)):
         return unit, "it agrees with the shapes"
-    return project_area_unit(project), ASSUMED
+    return "m2" if _is_made_by_a_gis(column) else project_area_unit(project), ASSUMED
+
+
+def _is_made_by_a_gis(column: str) -> bool:
+    """Such a column is in the map's units, which for degrees and web maps are no true area."""
+    return plain(column).startswith("shape")
 
 
 def _compare_with_shapes(interview: Interview, column: str, stated: np.ndarray, measured: np.ndarray) -> None:

@@ -45,7 +45,7 @@ def fitness(project: Project, sheet: str, source: Source) -> dict[str, float]:
         regions = 2 * likeness(sheet, "regions") + one_row_each * (5.5 if project.row_count("stands") else 1.5)
     return {
         "stands": stands + bool(source.columns) / 10,
-        "yields": 0.0 if outlined or 0 in dimensions else yield_table_fitness(sheet, source),
+        "yields": 0.0 if outlined or 0 in dimensions else max(yield_table_fitness(sheet, source) - 0.5, 0.0),
         "regions": regions,
         "mills": bool(capacity_columns(source)[0]) * (1 + located + likeness(sheet, "mills")),
         "sites": located * (0.9 + likeness(sheet, "sites")),

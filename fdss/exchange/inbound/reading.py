@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from fdss.exchange.inbound.woodstock.model import Model
 from fdss.exchange.inbound.woodstock.sections import WOODSTOCK_SUFFIXES
 from fdss.project.extraction import clean_text, extract_table, find_header
 from fdss.project.grids import WORKBOOK_SUFFIXES, Grid, read_grids
+from fdss.project.numbers import read_number
 from fdss.project.problems import InputError
 
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
@@ -141,7 +143,20 @@ def _header_index(grid: Grid) -> int:
 
     by_shape = find_header(grid)
     by_names = max(range(min(len(grid.rows), _SEARCHED_ROWS)), key=meanings, default=by_shape)
-    return by_names if grid.rows and meanings(by_names) > max(1, meanings(by_shape)) else by_shape
+    if not grid.rows:
+        return 0
+    header = by_names if meanings(by_names) > max(_is_all_words(grid.rows[by_shape]), meanings(by_shape)) else by_shape
+    upper, lower = grid.rows[header], (grid.rows[header + 1 : header + 2] or [[]])[0]
+    # A heading merged over two columns leaves a gap, under which the second row of headings has a name.
+    fills_gap = any(
+        not clean_text(over) and clean_text(under) for over, under in zip(upper[1:], lower[1:], strict=False)
+    )
+    over_numbers = not all(map(_is_all_words, grid.rows[header + 2 : header + 5]))
+    return header + 1 if fills_gap and over_numbers and _is_all_words(lower) else header
+
+
+def _is_all_words(row: list[Any]) -> bool:
+    return all(isinstance(cell, str) and isinstance(read_number(cell, "."), str) for cell in row if clean_text(cell))
 
 
 def _table_in(grid: Grid, header: int) -> Source:

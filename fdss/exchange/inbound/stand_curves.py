@@ -7,12 +7,12 @@ import numpy as np
 
 from fdss.exchange.inbound.curves import with_yields
 from fdss.exchange.inbound.interview import Interview
-from fdss.exchange.inbound.matching import guess_key, matching_curves, partner
+from fdss.exchange.inbound.matching import matching_curves, partner
 from fdss.exchange.inbound.modelled_curves import from_growth_model, growth_model_fits
 from fdss.exchange.inbound.reading import Reader, SourceFile, choose_sheet
 from fdss.exchange.inbound.source import Source
 from fdss.exchange.inbound.vocabulary import named
-from fdss.exchange.inbound.yield_layout import age_columns, age_headers, key_candidates, yield_table_fitness
+from fdss.exchange.inbound.yield_layout import has_curves_of, yield_table_fitness
 from fdss.exchange.inbound.yield_tables import Partners, ask_stand_key, read_volumes, read_yield_table
 from fdss.project.problems import InputError
 from fdss.project.project import Project
@@ -58,7 +58,7 @@ def find_curves(
     used: tuple[str, ...],
 ) -> StandCurves:
     """`sheet` is the one that holds the stands; `used` are their columns of area and age."""
-    others = [other for other in file.sheets if other != sheet and yield_table_fitness(other, file.glimpse(other))]
+    others = _yield_sheets(file, [other for other in file.sheets if other != sheet], stands, used, trusting=True)
     beside = "" if others or project.row_count("curves") else _yield_file_beside(reader, file, stands, used)
     guess = (
         ("file", "a file beside it has matching curves")
@@ -94,21 +94,21 @@ def _guess_origin(interview: Interview, project: Project, stands: Source, yield_
     return ("project", "the project has curves") if project.row_count("curves") else ("none", "")
 
 
-def _yield_file_beside(reader: Reader, own: SourceFile, stands: Source, used: tuple[str, ...]) -> str:
-    def search() -> str:
-        for file in reader.neighbours(own.path):
-            for sheet in file.sheets:
-                if not yield_table_fitness(sheet, file.glimpse(sheet)):
-                    continue
-                table = file.glimpse(sheet, whole=True)
-                ages = age_columns(table)[:1]
-                not_keys = ages or age_headers(table)
-                keys = key_candidates(table, [column for column in table.columns if column not in not_keys], not ages)
-                if guess_key(table, keys, "".join(ages), stands, used):
-                    return str(file.path)
-        return ""
+def _yield_sheets(
+    file: SourceFile, sheets: list[str], stands: Source, used: tuple[str, ...], trusting: bool
+) -> list[str]:
+    """Those that have the stands' curves or, if `trusting`, plainly hold yields."""
+    fitness = {sheet: yield_table_fitness(sheet, file.glimpse(sheet)) for sheet in sheets}
+    return [
+        sheet
+        for sheet in filter(fitness.__getitem__, sheets)
+        if (trusting and fitness[sheet] >= 1) or has_curves_of(stands, used, file.glimpse(sheet, whole=True))
+    ]
 
-    return stands.remembered(("yield file", used), search)
+
+def _yield_file_beside(reader: Reader, own: SourceFile, stands: Source, used: tuple[str, ...]) -> str:
+    found = (file for file in reader.neighbours(own.path) if _yield_sheets(file, file.sheets, stands, used, False))
+    return stands.remembered(("yield file", used), lambda: next((str(file.path) for file in found), ""))
 
 
 def _from_file(
@@ -121,7 +121,10 @@ def _from_file(
     file = reader.open(Path(path), str(encoding.value) if encoding else "") if path else own
     if file.woodstock:
         raise InputError("Woodstock yields come with their model's areas. Import the model itself as the stands.")
-    sheet = choose_sheet(interview, "yields_sheet", file, lambda each: yield_table_fitness(each, file.glimpse(each)))
+    likely = own_sheets if file is own else []
+    sheet = choose_sheet(
+        interview, "yields_sheet", file, lambda each: (each in likely) + yield_table_fitness(each, file.glimpse(each))
+    )
     source = interview.yield_source = file.table(interview, sheet, "yields_")
     table = read_yield_table(interview, project, reader, file, source, partners)
     return with_yields(interview, project, table), table.stand_key, table.curves

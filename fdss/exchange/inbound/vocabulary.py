@@ -10,17 +10,17 @@ _WORDS = {
     "stand": "stand standid standno standnumber polygonid polyid polygon compartment subcompartment cpt"
     " talhao rodal bestand bestandsnummer abteilung peuplement parcelle parcela kuvio avdelning"
     " bestandsid opstand particella wydzielenie выдел 小班 id featureid objectid fid",
-    "area": "area netarea hectares hectare ha acres acre areaha gisacres superficie surface flache"
-    " flaeche areal pintaala oppervlakte powierzchnia plocha hectareas hektar площадь 面積 面积 size"
-    " shapearea",
+    "area": "area netarea netha netacres hectares hectare ha acres acre areaha gisacres superficie"
+    " surface flache flaeche areal pintaala oppervlakte powierzchnia plocha hectareas hektar"
+    " площадь 面積 面积 size",
     "age": "age standage projage idade edad alter alder ika leeftijd eta wiek vek возраст 林齢 林龄 年齢 年龄"
     " ageclass altersklasse aldersklass ikaluokka 齢級 龄级",
-    "yield_age": "years year ano anos jahre annee x",
+    "yield_age": "years year ano anos jahre annee period x",
     "class": "class classes classe clase clases klasse klassen klass altersklasse aldersklass ageclass"
     " ikaluokka period periods 齢級 龄级",
     "planted": "planted planting plantyear plantdate plantio plantacion plantacao plantation established"
-    " establishment estab estyear yearoforigin originyear pflanzjahr begrundung planteringsar"
-    " istutusvuosi 植栽 造林",
+    " establishment estab estyear yearoforigin yrorigin pyear originyear pflanzjahr begrundung"
+    " planteringsar istutusvuosi 植栽 造林",
     "curve": "curve yieldcurve yieldtable yieldclass curva courbe kurve ertragstafel analysisunit au"
     " stratum strata estrato strate foresttype covertype",
     "region": "region district regiao distrito fazenda farm estate predio finca watershed revier forstamt"
@@ -36,8 +36,8 @@ _WORDS = {
     "y": "y northing north utmy ycoord centroidy pointy hochwert latitude latitud lat 緯度",
     "degrees": "longitude longitud lon long lng 経度",
     "geometry": "geometry wkt geom thegeom",
-    "volume": "volume vol yield volumen vorrat volym tilavuus producao produccion rendement m3 m3ha mbf ft3"
-    " totvol merch объем запас 材積 蓄積 蓄积 y",
+    "volume": "volume vol yield volumen vorrat volym tilavuus producao produccion rendement m3 m3ha mbf"
+    " ft3 totvol merch объем запас 材積 蓄積 蓄积 y",
     "total": "total totvol tot all sum gesamt",
     "logs": "log logs sawlog sawlogs sawtimber pulp pulplog pulpwood veneer stud firewood fuelwood"
     " serraria celulose stammholz industrieholz tukki kuitu",

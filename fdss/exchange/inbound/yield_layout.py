@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from fdss.exchange.inbound.interview import ASSUMED
-from fdss.exchange.inbound.matching import partner
+from fdss.exchange.inbound.matching import guess_key, partner
 from fdss.exchange.inbound.reading import TEXT_SUFFIXES, Reader, SourceFile
 from fdss.exchange.inbound.source import Source
 from fdss.exchange.inbound.vocabulary import likeness, named, plain
@@ -29,7 +29,9 @@ def age_headers(source: Source) -> dict[str, float]:
 
 
 def age_columns(source: Source) -> list[str]:
+    series = age_headers(source)
     numeric = [column for column in source.columns if source.holds_numbers(column)]
+    numeric = [column for column in numeric if column not in series or len(series) < _FEWEST_AGES]
     return named(numeric, "age") or named(numeric, "yield_age")
 
 
@@ -47,12 +49,22 @@ def guess_layout(source: Source, stands: Source | None) -> tuple[str, str]:
 
 
 def yield_table_fitness(sheet: str, source: Source) -> float:
-    """Above 0 if this looks like a yield table; more, the more it does."""
-    wide = len(age_headers(source)) >= _FEWEST_AGES and not named(source.columns, "age")
-    long = bool(age_columns(source)) and bool(named(source.columns, "volume"))
-    if not (wide or age_columns(source)) or (named(source.columns, "area") and not likeness(sheet, "yields")):
+    """Above 0 if this could be a yield table; from 1 if it looks like one."""
+    ages, series = age_columns(source), age_headers(source)
+    wide = not ages and _FEWEST_AGES <= len(series) < len(source.columns)
+    if not (wide or ages) or (named(source.columns, "area") and not likeness(sheet, "yields")):
         return 0.0
-    return wide + long + likeness(sheet, "yields")
+    return 0.5 + (wide or bool(named(source.columns, "volume"))) + likeness(sheet, "yields")
+
+
+def has_curves_of(stands: Source, excluded: Sequence[str], table: Source) -> bool:
+    """Whether the stands name the curves of this yield table."""
+    ages = age_columns(table)[:1]
+    not_keys = ages or age_headers(table)
+    others = [column for column in table.columns if column not in not_keys]
+    if guess_layout(table, stands)[0] == "by_curve":
+        return bool(partner(stands, "curve", others, excluded)[1])
+    return bool(guess_key(table, key_candidates(table, others, not ages), "".join(ages), stands, excluded))
 
 
 def key_candidates(source: Source, columns: Sequence[str], wide: bool) -> list[str]:

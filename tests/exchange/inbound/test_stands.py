@@ -36,8 +36,8 @@ def test_columns_are_guessed_in_several_languages(tmp_path, header):
     assert cells(project, "stands", header.split(",")[-1]) == ["pine", "fir"]
 
 
-def test_basal_area_is_not_taken_for_the_area(tmp_path):
-    path = text_file(tmp_path, "stand,basal area,extent\nA,30,2\n")
+def test_basal_area_and_volume_per_hectare_are_not_taken_for_the_area(tmp_path):
+    path = text_file(tmp_path, "stand,m3sk/ha,basal area,extent\nA,200,30,2\n")
     assert "basal area, extent" in errors_of(path)[0].message
     assert cells(imported(path, columns={"stands.area": "Extent"}), "stands", "area") == [2]
 
@@ -110,6 +110,16 @@ def test_titles_blank_rows_units_and_totals_are_not_stands(tmp_path):
     rows = [["Forest inventory"], [], ["Stand", "AREA ", "Age"], ["", "acres", "years"], ["A", "1,200.5", "40"], []]
     project = imported(workbook(tmp_path, Notes=[["read me"]], Data=[*rows, ["B", 4, 60], ["Total", 1204.5]]))
     assert (cells(project, "stands", "area"), project.setting("area_unit")) == ([1200.5, 4], "acre")
+
+
+def test_headings_merged_over_two_rows(tmp_path):
+    rows = [["Stand", "Area", None, "Age"], [None, "Gross (ha)", "Net (ha)", None], ["A", 10, 9, 40]]
+    [stand] = imported(workbook(tmp_path, Sheet=rows)).rows("stands")
+    assert (stand["stand"], stand["area"], stand["age"]) == ("A", 9, 40)
+
+
+def test_a_file_without_headings_is_refused(tmp_path):
+    assert "area" in errors_of(text_file(tmp_path, "1,2.5,40\n2,3.5,50\n"))[0].message
 
 
 def test_semicolons_decimal_commas_and_other_encodings(tmp_path):

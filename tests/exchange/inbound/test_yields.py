@@ -27,6 +27,21 @@ def test_every_layout_gives_the_same_curves(tmp_path, table, answers):
     assert points_of(project, fir) == {20: 40, 40: 90, 60: 150}
 
 
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [["Age", "pine", "fir"], [10, 5, 1], [20, 50, 1], [30, 80, 1]],
+        [["kind", "Age 10", "Age 20", "Age 30"], ["pine", 5, 50, 80]],
+        [["kind", "age", "softwood"], ["pine", 10, 5], ["pine", 20, 50], ["pine", 30, 80]],
+    ],
+)
+def test_a_sheet_of_yields_is_found_whatever_it_is_called(tmp_path, rows):
+    path = workbook(
+        tmp_path, One=[["kind", "age", "area"], ["pine", 40, 3]], Two=[["age", "price"], [1, 2]], Three=rows
+    )
+    assert points_of(imported(path), "pine") == {10: 5, 20: 50, 30: 80}
+
+
 def test_zeros_at_the_end_can_be_kept(tmp_path):
     project = forest(tmp_path, yields="curve,10,20,30\npine,0,50,0\n", trailing_zeros="keep")
     assert points_of(project, "pine") == {10: 0, 20: 50, 30: 0}
