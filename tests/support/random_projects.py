@@ -3,7 +3,8 @@
 import random
 
 from fdss.project.project import Project
-from fdss.project.schema import VARYING_COLUMNS, WEIGHTED_TERMS
+from fdss.project.scenarios import Change, apply_changes
+from fdss.project.schema import SETTINGS, VARYING_COLUMNS, WEIGHTED_TERMS
 
 
 def random_project(seed, rules=True):
@@ -17,6 +18,30 @@ def random_project(seed, rules=True):
         draw.forest_rules()
     settings = [{"setting": name, "value": value} for name, value in draw.settings.items()]
     return Project(draw.tables | {"settings": settings})
+
+
+def rescaled(project, size, money):
+    """The same problem `size` times as large, in a currency of which `money` units make one: the NPV scales by both."""
+    once = "capital_cost keep_cost closing_cost expansion_credit fixed_cost capital_budget"
+    rates = (
+        "price stumpage harvest_cost access_cost regeneration_cost haul_cost loading_cost disposal_cost variable_cost"
+    )
+    factors = dict.fromkeys(["area", "capacity", "minimum", "maximum", "max_volume"], size)
+    factors |= dict.fromkeys(once.split(), size * money) | dict.fromkeys([*rates.split(), "flow_penalty"], money)
+    changes = [
+        Change(table, "*", column, factors[column])
+        for table in project.table_names
+        for column in project.column_names(table)
+        if column in factors
+    ]
+    changes += [
+        Change("settings", name, "value", factors[name])
+        for name in SETTINGS
+        if name in factors and project.setting(name)
+    ]
+    shares = [rule["rule"] for rule in project.rows("forest_rules") if rule["measure"].endswith("share")]
+    changes += [Change("forest_rules", rule, limit, 1 / size) for rule in shares for limit in ("minimum", "maximum")]
+    return apply_changes(project, changes)
 
 
 class _Draw(random.Random):
