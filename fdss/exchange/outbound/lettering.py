@@ -3,7 +3,7 @@
 import itertools
 import os
 from collections.abc import Iterator
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from xml.sax.saxutils import escape
 
@@ -24,12 +24,15 @@ _FALLBACKS = (
     *("arial.", "liberationsans-regular", "dejavusans.", "notosans-regular", "arial unicode", "arialuni", "segoeui."),
     *("yugothr", "msgothic", "msyh.", "malgun.", "nirmala.", "leelawui", "droidsansfallback", "ipag", "wqy-"),
 )
+_BOLD_FALLBACKS = ("arialbd.", "arial bold.", "liberationsans-bold.", "dejavusans-bold.", "notosans-bold.")
 
 
 @cache
-def _font_files() -> list[Path]:
+def _font_files(bold: bool) -> list[Path]:
     files = sorted(path for folder in _FONT_FOLDERS for path in folder.rglob("*.[tT][tT][fFcC]"))
-    return [path for start in _FALLBACKS for path in files if path.name.lower().startswith(start)]
+    return [
+        path for start in _BOLD_FALLBACKS * bold + _FALLBACKS for path in files if path.name.lower().startswith(start)
+    ]
 
 
 @cache
@@ -42,26 +45,30 @@ def _loaded(path: Path) -> TTFont | None:
     return font
 
 
-def _font_with(sign: str) -> str | None:
+def _font_with(bold: bool, sign: str) -> str | None:
     """The name of a fallback font; "" for the built-in one, and None if there is none."""
     if sign in _BUILT_IN:
         return ""
-    fonts = filter(None, map(_loaded, _font_files())) if sign.isprintable() and ord(sign) <= 0xFFFF else ()
+    fonts = filter(None, map(_loaded, _font_files(bold))) if sign.isprintable() and ord(sign) <= 0xFFFF else ()
     return next((font.fontName for font in fonts if font.face.charToGlyph.get(ord(sign))), None)
 
 
-def _runs(text: str) -> Iterator[tuple[str, str]]:
-    for font, signs in itertools.groupby(" ".join(text.split()), _font_with):
+def _runs(text: str, bold: bool) -> Iterator[tuple[str, str]]:
+    for font, signs in itertools.groupby(" ".join(text.split()), partial(_font_with, bold)):
         yield font or "", "".join(f"[U+{ord(sign):04X}]" if font is None else sign for sign in signs)
 
 
-def markup(text: str) -> str:
+def markup(text: str, bold: bool) -> str:
     """Plain text as the content of a paragraph."""
-    return "".join(f'<font name="{font}">{escape(run)}</font>' if font else escape(run) for font, run in _runs(text))
+    return "".join(
+        f'<font name="{font}">{escape(run)}</font>' if font else escape(run) for font, run in _runs(text, bold)
+    )
 
 
 def width_of(text: str, size: float, bold: bool = False) -> float:
-    return sum(pdfmetrics.stringWidth(run, font or (BOLD if bold else REGULAR), size) for font, run in _runs(text))
+    return sum(
+        pdfmetrics.stringWidth(run, font or (BOLD if bold else REGULAR), size) for font, run in _runs(text, bold)
+    )
 
 
 def shortened(text: str, size: float, room: float) -> str:
@@ -75,7 +82,7 @@ def label(
 ) -> Group:
     """Text for a drawing. `anchor` is the share of it that lies left of x."""
     group, x = Group(), x - anchor * width_of(text, size, bold)
-    for font, run in _runs(text):
+    for font, run in _runs(text, bold):
         font = font or (BOLD if bold else REGULAR)
         group.add(String(x, y, run, fontName=font, fontSize=size, fillColor=HexColor(colour)))
         x += pdfmetrics.stringWidth(run, font, size)

@@ -163,7 +163,7 @@ def explanations(case: Case, plan: Plan) -> list[Listing]:
         layout_change(plan.mills, [Mill(*row) for row in group[list(Mill._fields)].to_numpy() if row[2] > 0])
         for group in others
     ]
-    layouts = [text("Instead, the plan", changes)]
+    layouts = []
     for heading, column in (("NPV", "npv"), ("Loss", "loss")):
         layouts.append(amount(heading, currency, [group[column].iloc[0] for group in others]))
     table = plan.table("capacity_values")
@@ -171,10 +171,10 @@ def explanations(case: Case, plan: Plan) -> list[Listing]:
     capacity.append(amount("NPV gained", currency, table["value"]))
     table = plan.table("rule_costs").sort_values("value", ascending=False, kind="stable")
     rules = [text("Rule", table["rule"]), text("Where", table["where"]), figure("Period", table["period"])]
-    rules += [amount("Gain", "" if plan.npv is None else currency, table["value"])]
+    rules += [amount("Gain", case.unit("{volume}") if plan.npv is None else currency, table["value"])]
     rules += [text("Per", [unit(name) for name in table["unit"]])]
     return [
-        Listing("Other good layouts", layouts),
+        Listing("Other good layouts", [*layouts, text("Instead, the plan", changes)]),
         Listing("Worth of one more unit of yearly capacity", capacity),
         Listing("Cost of the rules that bind", rules, "What easing each by one unit would gain, with the same mills."),
     ]

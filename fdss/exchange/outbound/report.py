@@ -38,10 +38,10 @@ def write_report(project: Project, plans: Sequence[Plan], path: Path | str, out_
     if case.lead.npv is not None:
         story += _mills_and_money(case)
     if any(explanations := plan_listings.explanations(case, case.lead)):
-        story += [*heading("Why this plan", 180), *tables(*explanations, most_rows=12)]
+        story += [*heading("Why this plan", 290), *tables(*explanations, most_rows=12)]
     if others:
         story += _scenarios(case, plans)
-    story += [*heading("Assumptions", 240), *tables(*project_listings.assumptions(case))]
+    story += [*heading("Assumptions", 300), *tables(*project_listings.assumptions(case))]
     story += tables(project_listings.scenario_definitions(case, plans))
     decorate = partial(_page_frame, case, out_of_date)
     with replacing(path) as temporary:

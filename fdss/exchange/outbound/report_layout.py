@@ -25,7 +25,7 @@ _MOST_ROWS, _MOST_COLUMNS, _LONGEST_CELL = 60, 12, 400
 
 def paragraph(text: str, size: float = 10, bold: bool = False, colour: str = INK, **more: Any) -> Paragraph:
     look = {"fontName": BOLD if bold else REGULAR, "fontSize": size, "leading": size * 1.3, "spaceAfter": 4}
-    return Paragraph(markup(text), ParagraphStyle("text", textColor=HexColor(colour), **look | more))
+    return Paragraph(markup(text, bold), ParagraphStyle("text", textColor=HexColor(colour), **look | more))
 
 
 def heading(text: str, room: float) -> list[Any]:

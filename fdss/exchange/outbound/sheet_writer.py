@@ -18,7 +18,7 @@ _LONGEST_NAME = 31
 _NOT_IN_A_NAME = re.compile(r"[\[\]:*?/\\\x00-\x1f]")
 _DARK, _GREY, _RULE = GREENS[-1], "#5f6368", "#d9dde0"
 _LINE_POINTS, _ROW_PIXELS = 15, 20
-_WIDEST_COLUMN = 46
+_WIDEST_COLUMN = 70
 
 
 def sheet_name(wanted: str, taken: Collection[str]) -> str:
@@ -135,7 +135,11 @@ class Sheet:
         for column, field in enumerate(listing.fields):
             words = textwrap.wrap(field.heading, 16, break_long_words=False) or [""]
             lines = max(lines, len(words))
-            width = max(max(map(len, words)) + room, _cell_width(field) + 2, self._widths.get(column, 9))
+            # Text in the last column runs on to the right, rather than widen the listings above and below it.
+            runs_on = field.kind == "text" and field is listing.fields[-1] and not filtered
+            width = max(
+                max(map(len, words)) + room, 0 if runs_on else _cell_width(field) + 2, self._widths.get(column, 9)
+            )
             self._widths[column] = min(width, _WIDEST_COLUMN)
             self.cells.set_column(column, column, self._widths[column])
         self.cells.set_row(self.row, _LINE_POINTS * lines + 4)
