@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from PySide6.QtCore import QSettings, QStandardPaths, Qt
-from PySide6.QtWidgets import QDialog, QFileDialog, QInputDialog, QLabel, QMessageBox, QWidget
+from PySide6.QtGui import QIcon
+from PySide6.QtWidgets import QDialog, QFileDialog, QInputDialog, QLabel, QMessageBox, QPushButton, QWidget
 
 CANCEL = "Cancel"
 _MOST_LINES = 12
@@ -49,6 +50,8 @@ def ask_name(parent: QWidget, title: str, label: str, suggestion: str = "") -> s
     dialog.setLabelText(label)
     dialog.setTextValue(suggestion)
     _keep_text_plain(dialog)
+    for button in dialog.findChildren(QPushButton):
+        button.setIcon(QIcon())
     dialog.resize(420, 0)
     return dialog.textValue().strip() if accepted(dialog) else ""
 

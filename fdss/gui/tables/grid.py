@@ -18,6 +18,7 @@ from fdss.gui.tables import cell_text
 from fdss.gui.tables.base_model import EDIT, GridModel, Index
 from fdss.gui.widgets import action
 
+_ARROW_WIDTH = 24
 _LONGEST_CELL = 2**31 - 1  # Qt would cut an outline off at 32,767 letters.
 
 
@@ -32,6 +33,8 @@ class _Delegate(QStyledItemDelegate):
             return QLineEdit(parent, maxLength=_LONGEST_CELL, frame=False)
         box = QComboBox(parent, editable=True, insertPolicy=QComboBox.InsertPolicy.NoInsert)
         box.addItems(offered)
+        box.setCompleter(None)  # type: ignore[arg-type]  # It would turn a typed R1 into R10.
+        box.setMinimumWidth(self._grid.columnWidth(index.column()) + _ARROW_WIDTH)
         box.view().setMinimumWidth(box.view().sizeHintForColumn(0) + 30)
         box.activated.connect(lambda: self.commitData.emit(box))
         return box
@@ -60,6 +63,7 @@ class Grid(QTableView):
         self.setItemDelegate(_Delegate(self))
         self.setAlternatingRowColors(True)
         self.setWordWrap(False)
+        self.setEditTriggers(self.editTriggers() | QTableView.EditTrigger.SelectedClicked)
         self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
         self.setTabKeyNavigation(False)  # Tab moves on between cells while editing, and leaves the grid otherwise.
         self.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)

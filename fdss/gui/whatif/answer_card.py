@@ -7,7 +7,7 @@ from fdss.gui.document import Document
 from fdss.gui.whatif.answers import Answers
 from fdss.gui.whatif.job import NEW_MILLS, REPRICED, SAME_MILLS
 from fdss.gui.widgets import Card, Elided, Text, column, tooltip
-from fdss.results.formatting import MISSING, money, percent
+from fdss.results.formatting import MISSING, money, number, percent
 from fdss.results.plan import Plan
 from fdss.results.words import APPROACH_TITLES, layout_change, proof_sentence
 
@@ -97,10 +97,17 @@ class AnswerCard(Card):
         if reference is None:
             return "There is no up-to-date plan without these changes to compare with."
         words = f"The new plan {layout_change(reference.mills, plan.mills)}."
-        if reference.total_volume and plan.total_volume is not None:
-            more = plan.total_volume / reference.total_volume - 1
-            if abs(more) >= _NOTICEABLE:
-                words += f" It cuts {percent(abs(more), 0)} {'more' if more > 0 else 'less'} wood."
+        words += self._harvest_change(reference, plan)
         if self._document.pins and plan.npv is not None and reference.npv is not None and plan.npv < reference.npv:
             return f"This costs {money(reference.npv - plan.npv, currency)}. {words}"
         return words
+
+    def _harvest_change(self, before: Plan, after: Plan) -> str:
+        """Only in the periods in which money counts: prices do not steer the later ones."""
+        setting = self._document.effective.setting
+        periods = setting("network_periods")
+        old, new = (sum(sum(cut[:periods]) for cut in plan.harvest.values()) for plan in (before, after))
+        if not old or abs(new / old - 1) < _NOTICEABLE:
+            return ""
+        change = f"{percent(abs(new / old - 1), 0)} {'more' if new > old else 'less'}"
+        return f" It cuts {change} wood in the first {number(periods * setting('period_years'))} years."

@@ -1,5 +1,6 @@
 """Answers the document's what-if changes in three steps, each slower and better than the one before."""
 
+import math
 from dataclasses import replace
 from functools import partial
 
@@ -112,6 +113,8 @@ class Answers(QObject):
         # An earlier answer is a candidate for this one too, and a search may end a little short of it.
         earlier = [other for name, other in self.plans.items() if name != answer and other.found]
         best = max([plan, *earlier] if plan.found or answer == NEW_MILLS else [plan], key=_worth)
+        if math.isclose(_worth(best), _worth(plan), rel_tol=1e-6):
+            best = plan  # It carries the proof.
         self.plans[answer] = best
         if best.found or answer == NEW_MILLS:
             self._document.show_what_if([best])
@@ -131,4 +134,4 @@ class Answers(QObject):
 
 
 def _worth(plan: Plan) -> float:
-    return -float("inf") if plan.npv is None else plan.npv
+    return -math.inf if plan.npv is None else plan.npv

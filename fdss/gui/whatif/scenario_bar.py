@@ -9,10 +9,9 @@ from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QComboBox, QMenu, QWidget
 
 from fdss.gui import prompts
-from fdss.gui.document import Document
+from fdss.gui.document import WHAT_IF, Document
 from fdss.gui.widgets import Text, action, menu_button, row, tooltip
 from fdss.project.edits import rename_key, without_rows
-from fdss.project.problems import InputError
 from fdss.project.project import Project
 from fdss.project.scenarios import EVERY_ROW, Change, apply_changes, scenario_changes, scenario_names
 from fdss.project.schema import BASE_SCENARIO
@@ -71,17 +70,22 @@ class ScenarioBar(QWidget):
             label = f"There is already a scenario '{name}'. Another name:"
         return name
 
-    def _what_if_plans(self) -> list[Plan]:
-        return [] if self._document.out_of_date else list(self._document.plans.values())
+    def _make_permanent(self, text: str, project: Project, scenario: str) -> None:
+        """The what-if's answer becomes the scenario's plan. One that is not finished is solved afresh."""
+        document = self._document
+        unfinished = document.jobs.is_running(WHAT_IF)
+        plans = [] if unfinished or document.out_of_date else list(document.plans.values())
+        document.edit(text, project, scenario, changes=())
+        self._hand_over(plans, scenario)
+        if unfinished:
+            document.solve()
 
     def _keep(self) -> None:
         document = self._document
         document.committing.emit()
         if name := self._new_name("Keep as scenario", self._suggested_name()):
             changes = [*scenario_changes(document.project, document.scenario), *document.changes]
-            plans = self._what_if_plans()
-            document.edit(f"Add scenario {name}", with_scenario(document.project, name, changes), name, changes=())
-            self._hand_over(plans, name)
+            self._make_permanent(f"Add scenario {name}", with_scenario(document.project, name, changes), name)
 
     def _suggested_name(self) -> str:
         document = self._document
@@ -93,13 +97,9 @@ class ScenarioBar(QWidget):
     def _apply(self) -> None:
         document = self._document
         document.committing.emit()
-        plans = self._what_if_plans()
-        try:
-            document.edit("Write what-if into tables", apply_changes(document.project, document.changes), changes=())
-        except InputError as error:
-            prompts.warn(self, "The what-if no longer fits the tables.", str(error))
-        else:
-            self._hand_over(plans, document.scenario)
+        self._make_permanent(
+            "Write what-if into tables", apply_changes(document.project, document.changes), document.scenario
+        )
 
     def _reset(self) -> None:
         self._document.edit("Reset what-if", self._document.project, changes=())

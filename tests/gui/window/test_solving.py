@@ -188,7 +188,7 @@ def test_the_three_answers(user):
     assert card.values[REPRICED].text() == money(base.npv - lost, "$")
     assert user.panel.sliders.rows["Lumber"].box.value() == 161
     user.wait_until_idle()
-    assert answers[REPRICED].npv <= answers[SAME_MILLS].npv < answers[NEW_MILLS].npv
+    assert answers[REPRICED].npv - 1 <= answers[SAME_MILLS].npv < answers[NEW_MILLS].npv
     assert sorted(answers[SAME_MILLS].mills) == sorted(base.mills) and answers[SAME_MILLS].status == "feasible"
     assert user.document.plan is answers[NEW_MILLS] and "Sawmill" in card.words.text()
     user.click("Reset")
