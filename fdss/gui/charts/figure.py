@@ -43,7 +43,7 @@ class Bars:
     places: np.ndarray
     values: np.ndarray
     starts: np.ndarray | float = 0.0
-    width: float = 0.8
+    width: np.ndarray | float = 0.8
     shift: float = 0.0
 
 

@@ -234,7 +234,7 @@ class PagedView(LiveView):
         needed = self.fontMetrics().boundingRect(0, 0, width, 0, Qt.TextFlag.TextWordWrap, self.content.text)
         lines = needed.height() // self.fontMetrics().lineSpacing() or 1
         self.notes.setFixedHeight(
-            min(needed.height() + lines + 6, self.height() // (2 if self.content.explains else 4))
+            min(needed.height() + lines + 10, self.height() // (2 if self.content.explains else 4))
         )
         if self.content.together and self.content.picture:
             self.table.setFixedHeight(min(self.table.full_height(), int(self.height() * 0.38)))

@@ -19,7 +19,7 @@ from fdss.project.scenarios import apply_scenario
 from fdss.results import colours, formatting
 from fdss.results.comparison import capacity_table, npv_table, plans_by_scenario
 from fdss.results.plan import Plan
-from fdss.results.words import APPROACH_TITLES, proof_sentence
+from fdss.results.words import APPROACH_TITLES, listed, proof_sentence
 
 _signed_percent = partial(formatting.percent, signed=True)
 
@@ -45,7 +45,11 @@ class Cases:
         return titles[pick("Approach", list(titles))]
 
     def failures(self) -> str:
-        return "\n".join(f"{p.scenario}, {p.approach}: {proof_sentence(p)}" for p in self.plans if not p.found)
+        failed: dict[str, list[str]] = {}
+        for plan in self.plans:
+            if not plan.found:
+                failed.setdefault(proof_sentence(plan), []).append(f"{plan.scenario} ({plan.approach})")
+        return "\n".join(f"{listed(names)}: {sentence}" for sentence, names in failed.items())
 
 
 def npv(cases: Cases, pick: Pick) -> Content:
@@ -129,4 +133,4 @@ def _exhibit(project: Project, title: str, plan: Plan) -> Exhibit:
         caption = formatting.quantity(plan.total_volume, project.setting("volume_unit"))
     else:
         caption = formatting.money(plan.npv, project.setting("currency"))
-    return Exhibit(title, caption, project, plan.mills, plan)
+    return Exhibit(title, caption, project, plan.mills, plan if plan.found else None)

@@ -120,25 +120,19 @@ def tornado_content(tornado: Tornado, currency: str) -> Content:
     base = (tornado.base and tornado.base.npv) or 0.0
     names, swing = [bar.lever.label for bar in tornado.bars], formatting.percent(tornado.swing, 0)
     lows, highs = np.array([(bar.low, bar.high) for bar in tornado.bars], dtype=float).T
-    places, sheet, bars, notes = np.arange(len(names)), [Field("Price or cost", names)], [], []
-    for title, colour, npvs, side in (
-        (f"{swing} lower", colours.CATEGORICAL[1], lows, -1),
-        (f"{swing} higher", colours.CATEGORICAL[0], highs, 1),
-    ):
-        changes = denoised(npvs - base, base)
-        # Half rows, since both ends may lie on the same side of the present NPV.
-        bars.append(Bars(title, colour, places, changes, width=0.4, shift=0.2 * side))
+    # Where both ends lie on the same side of the present NPV, each gets half the row.
+    shared = denoised(lows - base, base) * denoised(highs - base, base) > 0
+    sheet, bars, notes = [Field("Price or cost", names)], [], []
+    ends = ((f"{swing} lower", colours.CATEGORICAL[1], lows, -1), (f"{swing} higher", colours.CATEGORICAL[0], highs, 1))
+    for title, colour, npvs, side in ends:
+        changes, places = denoised(npvs - base, base), np.arange(len(names)) + 0.18 * side * shared
+        bars.append(Bars(title, colour, places, changes, width=np.where(shared, 0.36, 0.64)))
         sheet.append(amounts(f"NPV if {title}", currency, npvs, formatting.compact))
         sheet.append(Field("Change", changes, partial(formatting.money, currency=currency, signed=True)))
         notes += [
-            Note(
-                place + 0.2 * side,
-                change,
-                formatting.money(change, currency, signed=True),
-                before=change < 0 or (not change and side < 0),
-            )
-            for place, change in enumerate(changes.tolist())
-            if np.isfinite(change)
+            Note(place, change, formatting.money(change, currency, signed=True), before=change < 0)
+            for place, change in zip(places.tolist(), changes.tolist(), strict=True)
+            if np.isfinite(change) and change
         ]
     plot = Plot(Axis(names=names), Axis("Change in NPV", currency), bars, notes=notes, sideways=True)
     mills = (NEW_MILLS if tornado.rechoose_mills else SAME_MILLS).lower()

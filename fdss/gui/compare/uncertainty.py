@@ -3,6 +3,7 @@
 import math
 from collections.abc import Hashable, Mapping
 from functools import partial
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -62,7 +63,7 @@ class Uncertainty(Study):
         self._strip.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self._strip.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setLayout(
-            column(self._strip, row(self.objective, self.run_button, STRETCH, self.total, self.equal), spacing=3)
+            column(row(self.objective, self.run_button, STRETCH, self.total, self.equal), self._strip, spacing=3)
         )
         document.committing.connect(self._hand_in)
 
@@ -70,7 +71,8 @@ class Uncertainty(Study):
         if not self.document.project.row_count("probabilities"):
             self._make_equal()
         objective = _OBJECTIVES[self.objective.currentText()]
-        return partial(hedge_job, self.document.project, objective, self.document.options.time_limit)
+        project = self.document.project
+        return partial(hedge_job, project, objective, self.document.options.time_limit * len(scenario_names(project)))
 
     def question(self) -> Hashable:
         project = self.document.project
@@ -102,6 +104,8 @@ class Uncertainty(Study):
                 )
             )
             self._strip.setWidget(strip)
+            for earlier, later in pairwise([self.equal, *self.boxes.values()]):
+                self.setTabOrder(earlier, later)
             for filled in (strip, self._strip.viewport()):
                 filled.setAutoFillBackground(False)
             crowded = strip.minimumSizeHint().width() > self.width()
@@ -144,11 +148,13 @@ def hedge_content(hedge: Hedge, project: Project, pick: Pick) -> Content:
     if hedge.value is None:
         proven = hedge.status == "infeasible"
         return Content(
-            text="No one layout can keep the rules in every scenario." if proven else "No layout was found in time."
+            text="No one layout can keep the rules in every scenario."
+            if proven
+            else "No layout was found before the time ran out or the search was stopped."
         )
     currency = project.setting("currency")
     order, scenarios = sorted(hedge.layouts, key=lambda name: name != HEDGED), list(pd.unique(hedge.regret["scenario"]))
-    names = ["One for all" if name == HEDGED else f"Best for {name}" for name in order]
+    names = ["Best for all" if name == HEDGED else f"Best for {name}" for name in order]
     npvs, regrets = (
         hedge.regret.pivot(index="layout", columns="scenario", values=each).reindex(order)[scenarios]
         for each in ("npv", "regret")
@@ -173,11 +179,14 @@ def hedge_content(hedge: Hedge, project: Project, pick: Pick) -> Content:
         ]
         return Content(Gallery(f"Each layout with its {aim.lower()} NPV", exhibits), text=text)
 
-    def amount(value: float) -> str:
-        return formatting.compact(value) if math.isfinite(value) else "no plan"
-
-    sheet = [Field("Layout", names), Field("Expected", expected, amount), Field("Worst", worst, amount)]
-    sheet += [Field(name, table[name], amount) for name in scenarios]
+    if np.isnan(cells).any():
+        text += " A dash: no plan was found for that layout in that scenario, for its rules or for lack of time."
+    sheet = [
+        Field("Layout best for", [name.capitalize() if name == HEDGED else name for name in order]),
+        Field("Expected", expected, formatting.compact),
+        Field("Worst", worst, formatting.compact),
+        *(Field(name, table[name], formatting.compact) for name in scenarios),
+    ]
     title = (
         f"NPV lost against each scenario's best ({currency})"
         if shown == REGRETS

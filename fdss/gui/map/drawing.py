@@ -92,14 +92,22 @@ def paint_mills(painter: QPainter, frame: Frame, ground: Ground, mills: Sequence
 
 
 def paint_names(
-    painter: QPainter, frame: Frame, ground: Ground, mills: Sequence[MillMark], only_mill_sites: bool = False
+    painter: QPainter,
+    frame: Frame,
+    ground: Ground,
+    mills: Sequence[MillMark],
+    size: float = 1,
+    only_mill_sites: bool = False,
 ) -> None:
     """Sites' names, then regions'; one that would cover another name, or a mill, is left out."""
     font, groups = painter.font(), [(ground.sites, ground.site_points, True), (ground.regions, ground.centres, False)]
     if only_mill_sites:
         rows = sorted({mark.site for mark in mills})
         groups = [([ground.sites[row] for row in rows], ground.site_points[rows], True)]
-    taken = [QRectF(-7, -7, 14, 14).translated(mill_centre(frame, ground, mark)) for mark in mills]
+    taken = [
+        QRectF(-7 * size, -7 * size, 14 * size, 14 * size).translated(mill_centre(frame, ground, mark, size))
+        for mark in mills
+    ]
     taken += [QRectF(-4, -4, 8, 8).translated(frame.point(xy)) for xy in ground.site_points if np.isfinite(xy).all()]
     backing = QColor(tones().surface)
     backing.setAlpha(205)
@@ -108,7 +116,7 @@ def paint_names(
         metrics = painter.fontMetrics()
         for name, (x, y) in zip(names, frame.pixels(places).tolist(), strict=True):
             width, height = min(metrics.horizontalAdvance(name), 130) + 6, metrics.height()
-            for top in (y + 7, y + 20) if is_site else (y - height / 2, y + 7, y - height - 7):
+            for top in (y + 7, y + 20 * size) if is_site else (y - height / 2, y + 7, y - height - 7):
                 box = QRectF(x - width / 2, top, width, height)
                 if np.isfinite(x + y) and not any(box.intersects(other) for other in taken):
                     taken.append(box)

@@ -12,7 +12,7 @@ from fdss.gui.charts.picture import MARGIN, Picture, write
 from fdss.gui.map import drawing
 from fdss.gui.map.frame import Frame
 from fdss.gui.map.ground import Ground
-from fdss.gui.map.network import MillMark, layout_marks, mill_legend
+from fdss.gui.map.network import MillMark, in_table_order, layout_marks, mill_legend
 from fdss.gui.map.shading import ALL_PERIODS, Shading, region_harvest, region_volumes, unshaded
 from fdss.gui.theme import scaled, tones
 from fdss.project.project import Project
@@ -68,8 +68,8 @@ class GalleryView(Picture):
             drawing.paint_regions(painter, frame, shown.ground, shown.shading)
             drawing.paint_sites(painter, frame, shown.ground, (), size)
             drawing.paint_mills(painter, frame, shown.ground, shown.mills, size)
-            if size > 0.65:
-                drawing.paint_names(painter, frame, shown.ground, shown.mills, only_mill_sites=True)
+            if size > 0.55:
+                drawing.paint_names(painter, frame, shown.ground, shown.mills, size, only_mill_sites=True)
             row = QRectF(cell.left(), cell.top(), cell.width(), line)
             painter.setFont(scaled(font, 1, bold=True))
             write(painter, row, shown.exhibit.title, tones().text, Qt.AlignmentFlag.AlignCenter)
@@ -77,7 +77,7 @@ class GalleryView(Picture):
             write(painter, row.translated(0, line), shown.exhibit.caption, tones().muted, Qt.AlignmentFlag.AlignCenter)
         legend = QRectF(self.rect()).adjusted(self.width() - drawing.LEGEND_WIDTH, self.header_height, -4, -28)
         fullest = max((each.shading for each in self.maps), key=lambda shading: len(shading.classes))
-        mills = mill_legend([mark for each in self.maps for mark in each.mills])
+        mills = mill_legend(in_table_order(shown.ground, [mark for each in self.maps for mark in each.mills]))
         drawing.paint_legend(painter, legend, [(fullest.heading, fullest.classes), *mills])
         drawing.paint_scale_bar(painter, frame, shown.ground, legend.bottomLeft() + QPointF(0, 18))
 
@@ -116,5 +116,5 @@ class GalleryView(Picture):
             return Frame.fitting(bounds, inside)
 
         columns = max(range(1, count + 1), key=lambda tried: frame(cell(0, tried)).scale)
-        size = min(max(frame(cell(0, columns)).scale * (bounds[2:] - bounds[:2]).max() / 260, 0.5), 1)
+        size = min(max(frame(cell(0, columns)).scale * (bounds[2:] - bounds[:2]).max() / 300, 0.5), 1)
         return [(each, cell(at, columns), frame(cell(at, columns)), size) for at, each in enumerate(self.maps)]

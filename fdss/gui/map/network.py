@@ -80,6 +80,11 @@ def layout_marks(ground: Ground, mills: tuple[Mill, ...]) -> list[MillMark]:
     return _arranged(ground, [_mark(ground, mill, "") for mill in mills if mill.site in ground.sites])
 
 
+def in_table_order(ground: Ground, marks: list[MillMark]) -> list[MillMark]:
+    order = {name: position for position, name in enumerate(ground.project.keys("mill_types"))}
+    return sorted(marks, key=lambda mark: order.get(mark.mill.mill_type, len(order)))
+
+
 def _mark(ground: Ground, mill: Mill, remark: str, style: str = "plain") -> MillMark:
     """Capacities come in different units, so a disc's area is its share of the largest mill of its type."""
     project, (mill_type, site, capacity) = ground.project, mill
@@ -118,8 +123,7 @@ def _mill_marks(ground: Ground, plan: Plan | None) -> list[MillMark]:
 
 def _arranged(ground: Ground, marks: list[MillMark]) -> list[MillMark]:
     """Each site's mills round its marker, from the top, leaving the space below for its name."""
-    order = {name: position for position, name in enumerate(ground.project.keys("mill_types"))}
-    marks = sorted(marks, key=lambda mark: order.get(mark.mill.mill_type, len(order)))
+    marks = in_table_order(ground, marks)
     placed = []
     for position, mark in enumerate(marks):
         company = [other for other, each in enumerate(marks) if each.site == mark.site]

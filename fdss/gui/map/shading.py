@@ -21,7 +21,8 @@ from fdss.results.plan import Plan
 
 ALL_PERIODS = 0
 _MOST_CLASSES = 6
-_DARK_GREENS = ("#27423c", "#2b614e", "#3a825d", "#62a56e", "#a3c98a")
+_BLANK = "Blank"
+_DARK_GREENS = ("#1f5748", "#257556", "#3f9463", "#72b376", "#b5d693")
 _LIGHT_GREENS = ("#e6f0bd", *colours.GREENS[1:-1], "#237a60")
 
 
@@ -148,11 +149,11 @@ def _mark(shading: Shading, rows: np.ndarray, entry: Entry) -> None:
 def _stand_attribute(project: Project, name: str, period: int) -> Shading:
     values = attribute_values(project, name)
     if values.dtype != object:
-        return _graded("stands", title_of(name), attribute_unit(project, name), values, values, "Blank")
+        return _graded("stands", title_of(name), attribute_unit(project, name), values, values, _BLANK)
     codes, names = pd.factorize(values, sort=True)
     kept = largest(pd.Series(np.bincount(codes), index=names))
     colour_of = colours.table_colours(project, "regions") if name == "region" else colours.colours_for(kept)
-    classes = [Entry(each or "Blank", colour_of.get(each, colours.NEUTRAL)) for each in kept]
+    classes = [Entry(each or _BLANK, colour_of.get(each, colours.NEUTRAL)) for each in kept]
     shading = Shading("stands", title_of(name), classes, pd.Index(kept).get_indexer(names)[codes])
     _mark(shading, shading.codes < 0, Entry("Others", tones().border))
     return shading
@@ -182,5 +183,6 @@ def _graded(
         ramp = [colours.mixed(colour, tones().surface, 0.3) for colour in ramp]
     classes = [Entry(name, colour) for name, colour in zip(names, ramp, strict=False)]
     shading = Shading(table, title, classes, np.where(missing, 0, codes).astype(int), values, unit)
-    _mark(shading, missing, Entry(blank, tones().grid if not is_dark() else tones().border))
+    grey = colours.mixed(colours.NEUTRAL, tones().surface, 0.7 if table == "stands" else 0.82)
+    _mark(shading, missing, Entry(blank, colours.NEUTRAL if blank == _BLANK else grey))
     return shading

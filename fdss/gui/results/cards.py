@@ -91,6 +91,8 @@ def _change(document: Document, plan: Plan) -> Headline:
 def _gain(document: Document) -> Headline:
     title, plans = "Gain over separate", [document.plans.get(approach) for approach in ("separate", "integrated")]
     separate, integrated = plans
+    if list(document.plans) == ["forest"]:
+        return Headline(title, detail="forest only")
     if not (separate and integrated and separate.npv is not None and integrated.npv is not None):
         return Headline(title, detail="no separate plan" if separate and not separate.found else "needs both plans")
     if separate.fingerprint != integrated.fingerprint:

@@ -96,7 +96,7 @@ def test_harvest_mills_and_maps_side_by_side(view):
     )
     turn_to(view, "Harvest")
     assert view.chart.tip_at(view.chart.pixel(0, 1, 100)) == "Integrated\nBoom\n5,000 m³"
-    assert "Boom, separate: No plan can keep all the rules." in view.notes.toPlainText()
+    assert "Boom (separate): No plan can keep all the rules." in view.notes.toPlainText()
     turn_to(view, "Mills")
     assert table_text(view) == [["Saw", "Ford", "m³", "2,000", "–"], ["Saw", "Port", "m³", "–", "2,000"]]
     choose(view.choices["Sites"], "All sites together")
@@ -161,10 +161,10 @@ def test_probabilities_are_undoable_edits_and_give_a_regret_table(view):
     view.run(view.uncertainty)  # The last number was typed without Enter.
     assert view.document.project.values("probabilities", "probability").tolist() == [0.7, 0.3]
     regrets = {row[0]: row[3:] for row in table_text(view)}
-    assert list(regrets) == ["One for all", "Best for base", "Best for Slump"]
+    assert list(regrets) == ["All scenarios", "base", "Slump"]
     slump = apply_scenario(RIVALS, "Slump")
     lost = best_npv(slump).value - best_npv(slump, best_npv(RIVALS).mills).value
-    assert lost > 0 and regrets["Best for base"] == ["0", compact(lost)]
+    assert lost > 0 and regrets["base"] == ["0", compact(lost)]
     choose(view.choices["Show"], "Maps of the layouts")
     assert len(view.gallery.maps) == 3
     view.document.undo_stack.undo()
