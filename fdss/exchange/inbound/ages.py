@@ -82,7 +82,7 @@ def _written_age(text: str) -> float:
 
 
 def _years_since(interview: Interview, source: Source, column: str) -> np.ndarray:
-    written = interview.text("inventory_date", datetime.date.today().isoformat(), "today")
+    written = interview.text("inventory_date", datetime.date.today().isoformat(), ASSUMED)
     start = _date(f"{written}-01-01" if len(written) == 4 else written, None)
     if not start:
         raise InputError(f"Ages as of: '{written}' is not a year or a date. Write it as 2025 or 2025-07-01.")

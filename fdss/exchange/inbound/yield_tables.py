@@ -141,6 +141,8 @@ def _curve_names(
     if stands and key:
         others = [pairs.get(c) or partner(stands, c, set(source.keys(c)), partners.excluded)[1] for c in key]
         stand_key = ask_stand_key(interview, stands, others, "its values match the yields'")
+        if sorted(stand_key) == sorted(others) and not interview.is_given("yields.curve"):
+            stand_key = tuple(others)  # Whoever names only the stands' columns cannot know the order.
         if stand_key and len(stand_key) != len(key):
             raise InputError(f"The curve key has {len(key)} columns in the yields, but {len(stand_key)} in the stands.")
     if not key:

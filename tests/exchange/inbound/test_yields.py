@@ -69,6 +69,10 @@ def test_a_key_of_two_columns_is_found_under_other_names(tmp_path):
     project = forest(tmp_path, stands, "\n".join(["Idade,MatGen,Sitio,m3ha", *rows]))
     assert cells(project, "stands", "curve") == ["G1|2", "G2|1", "G1|1"]
     assert points_of(project, "G1|2") == {4: 8, 8: 16}
+    named = imported(
+        tmp_path / "inventory.csv", None, {"stands.curve": "quality+clone"}, yields=tmp_path / "curves.csv"
+    )
+    assert cells(named, "stands", "curve") == ["G1|2", "G2|1", "G1|1"]
 
 
 def test_a_wildcard_matches_where_no_closer_curve_does(tmp_path):
