@@ -25,6 +25,11 @@ def sample_projects() -> dict[str, Path]:
     return {title: folder / name for title, name in SAMPLES.items() if (folder / name).exists()}
 
 
+def sample_inventory() -> Path:
+    """The Excel inventory that the tutorial starts from."""
+    return _shipped_folder("sample_projects") / "valley-inventory.xlsx"
+
+
 def _shipped_folder(name: str) -> Path:
     """A wheel has the folder inside the package; a checkout beside it; a bundle in either place."""
     package = Path(__file__).resolve().parent

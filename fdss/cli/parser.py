@@ -30,11 +30,16 @@ def parse(words: list[str]) -> argparse.Namespace:
         epilog="Exit codes: 0 done, 1 no plan, 2 bad input or usage.",
     )
     parser.add_argument("--version", action="version", version=_version() if "--version" in words else "")
+    parser.add_argument("--self-test", action="store_true", help="try the window, solvers, imports and exports")
     commands = parser.add_subparsers(title="commands", metavar="", prog="fdss", required=True)
     _add_solve(commands)
     _add_studies(commands)
     import_command.add_parser(commands)
     _add_project_commands(commands)
+    if words == ["--self-test"]:
+        return argparse.Namespace(run=_later("self_test"))
+    if "--self-test" in words:
+        parser.error("--self-test takes no other arguments")
     if not words or (len(words) == 1 and words[0] not in commands.choices and not words[0].startswith("-")):
         return argparse.Namespace(project=words[0] if words else None, run=_later("window"))
     if words[0] not in commands.choices and not words[0].startswith("-"):

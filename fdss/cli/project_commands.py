@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from fdss.cli.console import BAD_INPUT, DONE, print_json, problem_lines, tell
+from fdss.cli.console import BAD_INPUT, DONE, NO_PLAN, print_json, problem_lines, tell
 from fdss.cli.inputs import check_output, opened, project_path
 from fdss.project import files, validation
 from fdss.project.problems import InputError
@@ -20,11 +20,24 @@ _DISPLAY_VARIABLES = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
 
 def window(args: argparse.Namespace) -> int:
     path = None if args.project is None else project_path(args.project)
-    if sys.platform == "linux" and not any(map(os.environ.get, _DISPLAY_VARIABLES)):  # Qt would abort.
+    if _lacks_display():
         raise InputError("There is no display to open the window on. For the commands that need none, see: fdss --help")
     from fdss.gui.app import run
 
     return run(path)
+
+
+def self_test(_: argparse.Namespace) -> int:
+    if _lacks_display():
+        os.environ["QT_QPA_PLATFORM"] = "offscreen"
+    from fdss.gui.self_test import run
+
+    return DONE if run() else NO_PLAN
+
+
+def _lacks_display() -> bool:
+    """Qt would abort."""
+    return sys.platform == "linux" and not any(map(os.environ.get, _DISPLAY_VARIABLES))
 
 
 def check(args: argparse.Namespace) -> int:
