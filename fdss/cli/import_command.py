@@ -2,77 +2,95 @@
 
 import argparse
 import sys
+import textwrap
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from fdss.cli.console import BAD_INPUT, DONE, print_json, table_text, tell
-from fdss.exchange.inbound.questions import QUESTIONS, Question
+from fdss.exchange.inbound.questions import QUESTIONS, TABLES, TOPICS, Question
 from fdss.project.problems import InputError, Problem
 
 if TYPE_CHECKING:
     from fdss.exchange.inbound.importing import Outcome
 
 _COLUMNS = [name for name, question in QUESTIONS.items() if question.picks_columns]
-_METAVARS = {"number": "N", "file": "FILE", "several": "VALUE"}
+_METAVARS = {"number": "N", "file": "FILE", "several": "VALUE", "choice": "NAME"}
+_DESCRIPTION = """\
+Read a workbook, a CSV file, a shapefile, a GeoPackage, GeoJSON or a Woodstock
+model. What you do not give is guessed, and each guess is printed with the flag
+that changes it, so begin with FILE alone."""
 
 
 def add_parser(subparsers: Any) -> None:
     parser = subparsers.add_parser(
         "import",
-        help="read an inventory, yields, regions, sites or mills from other people's files",
+        help="read an inventory, yields, regions, sites or mills",
         usage="fdss import FILE [--map COLUMN=SOURCE_COLUMN ...] [--into PROJECT] [--json] [choices]",
-        description="Read a workbook, CSV file, shapefile, GeoPackage, GeoJSON file or Woodstock model.",
+        description=_DESCRIPTION,
+        epilog=_columns_help(),
+        formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.set_defaults(run=run)
-    parser.add_argument(
-        "file", type=Path, metavar="FILE", help="the file; for Woodstock, any of its files or its folder"
-    )
+    parser.add_argument("file", nargs="?", type=Path, metavar="FILE", help="for Woodstock, any file or the folder")
     parser.add_argument(
         "--map",
         action="extend",
         nargs="+",
         default=[],
         metavar="COLUMN=SOURCE_COLUMN",
-        help="which of the file's columns holds what. Join several with +; name none for none. The table's name may "
-        f"be left off: {', '.join(_COLUMNS)}",
+        help="which of the file's columns holds what; see the end",
     )
     parser.add_argument("--into", type=Path, metavar="PROJECT", help="change or create this project; else only report")
     parser.add_argument("--json", action="store_true", help="print JSON, and nothing else, on standard output")
-    choices = parser.add_argument_group("choices", "What is not given is guessed, and each guess is printed.")
-    for question in QUESTIONS.values():
-        if not question.picks_columns:
-            choices.add_argument(
+    for topic, questions in TOPICS.items():
+        group = parser.add_argument_group(f"choices for {topic}")
+        for question in (question for question in questions if not question.picks_columns):
+            words = question.help.replace("%", "%%").replace(". Blank:", "; by default")
+            group.add_argument(
                 _flag(question),
                 action="append" if question.takes_several else "store",
                 choices=list(question.options) or None,
                 metavar=None if question.options else _METAVARS.get(question.kind, "TEXT"),
-                help=question.help.replace("%", "%%") + "; may be repeated" * question.takes_several,
+                help=(words if words[1].isupper() else words[0].lower() + words[1:])
+                + "; may be repeated" * question.takes_several,
             )
 
 
+def _columns_of(table: str) -> str:
+    return ", ".join(name.partition(".")[2] for name in _COLUMNS if name.startswith(f"{table}."))
+
+
+def _columns_help() -> str:
+    lines = [
+        textwrap.fill(_columns_of(table), 78, initial_indent=f"  {table:9}", subsequent_indent=" " * 11)
+        for table in TABLES
+    ]
+    examples = "--map area=HA, --map curve=Species+Site, --map yields.age=Year; for none, --map region="
+    return "\n".join(["columns for --map:", *lines, "", textwrap.fill(f"As in: {examples}", 78)])
+
+
 def run(args: argparse.Namespace) -> int:
+    from fdss.cli.inputs import project_and_plans
     from fdss.exchange.inbound.importing import import_file
     from fdss.exchange.inbound.reading import Reader
-    from fdss.project.files import load_with_warnings
-    from fdss.results.storage import load_with_plans, save_with_plans
+    from fdss.results.storage import save_with_plans
 
+    if args.file is None and len(args.map) > 1:  # --map takes all that follows it, the file too.
+        args.file = Path(args.map.pop())
+    if args.file is None:
+        raise InputError("Name the file to import. See: fdss import --help")
     answers = {name: value for name, value in vars(args).items() if name in QUESTIONS and value is not None}
     answers |= dict(_mapped_column(pair, args.table or "stands") for pair in args.map)
     project, plans = None, list[Any]()
     if args.into and args.into.exists() and not (args.into.is_dir() and not any(args.into.iterdir())):
         _refuse_to_overwrite_a_source(args.into, [args.file, *map(Path, filter(None, [args.yields]))])
-        if args.into.suffix.lower() == ".fdss":
-            project, plans = load_with_plans(args.into)
-        else:
-            loaded = load_with_warnings(args.into)
-            project = loaded.project
-            tell(loaded.warnings)
+        project, plans = project_and_plans(args.into)
     reader = Reader()
     outcome, problems = import_file(args.file, project, answers, reader), []
     if not args.into and _only_guessed_yields_failed(outcome):  # A report on the stands does not need them.
         problems = [replace(problem, severity="warning") for problem in outcome.problems if problem.severity == "error"]
-        outcome = import_file(args.file, None, answers | {"curves": "none"}, reader)
+        outcome = import_file(args.file, None, answers | {"curves_from": "none"}, reader)
     problems += outcome.problems + _unused(answers, outcome)
     if args.into and outcome.project:
         save_with_plans(outcome.project, plans, args.into)
@@ -85,8 +103,8 @@ def _only_guessed_yields_failed(outcome: "Outcome") -> bool:
     return (
         bool(failed)
         and failed <= {"yields", "wood"}
-        and "curves" in outcome.answers
-        and outcome.answers["curves"].origin == "guessed"
+        and "curves_from" in outcome.answers
+        and outcome.answers["curves_from"].origin == "guessed"
     )
 
 
@@ -101,8 +119,7 @@ def _mapped_column(pair: str, table: str) -> tuple[str, str]:
     for name in (column, f"{table}.{column}", *elsewhere):
         if equals and name in _COLUMNS:
             return name, source
-    own = ", ".join(name.partition(".")[2] for name in _COLUMNS if name.startswith(f"{table}."))
-    raise InputError(f"--map {pair}: write COLUMN=SOURCE_COLUMN. The columns of {table} are: {own}.")
+    raise InputError(f"--map {pair}: write COLUMN=SOURCE_COLUMN. The columns of {table} are: {_columns_of(table)}.")
 
 
 def _refuse_to_overwrite_a_source(project: Path, sources: list[Path]) -> None:
@@ -142,3 +159,7 @@ def _report(args: argparse.Namespace, outcome: "Outcome", problems: list[Problem
     elif outcome.project:
         ending = f"Saved in {args.into}." if args.into else "Nothing was saved; name a project with --into."
         print("", *summary_lines(outcome), ending, sep="\n")
+    elif outcome.source is not None:
+        print(
+            "Nothing was imported. To correct a guess, give --map or another flag: fdss import --help", file=sys.stderr
+        )

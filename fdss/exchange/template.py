@@ -4,25 +4,18 @@ import math
 from pathlib import Path
 from typing import Any
 
-from openpyxl import Workbook
-from openpyxl.styles import Alignment, Font, PatternFill
-from openpyxl.utils import get_column_letter
-from openpyxl.worksheet.datavalidation import DataValidation
-from openpyxl.worksheet.hyperlink import Hyperlink
-
-from fdss.project.atomic import replacing
 from fdss.project.columns import Column, Table
 from fdss.project.describing import allowed_words, blank_words, unit_words
 from fdss.project.new import new_project
 from fdss.project.problems import InputError
 from fdss.project.schema import FOREST_TABLES, SETTINGS, TABLES
 from fdss.project.sheets import GUIDE
+from fdss.project.workbook_writing import new_workbook
 
 _LAST_ROW = 200_000
 _LISTED_KEYS = 5_000
-_TAB_COLOURS = {"Forest": "009E73", "Mills": "0072B2", "Markets": "E69F00", "Rules": "777777"}
-_REQUIRED, _OPTIONAL = PatternFill("solid", fgColor="BFD8B8"), PatternFill("solid", fgColor="EEEEEE")
-_BOLD = Font("Calibri", 11, bold=True)
+_TAB_COLOURS = {"Forest": "#009e73", "Mills": "#0072b2", "Markets": "#e69f00", "Rules": "#777777"}
+_FILLS = {True: "#bfd8b8", False: "#eeeeee"}  # By whether the column is required.
 _WRITTEN_BY_THE_PROGRAM = ("simulation", "import_mappings")
 _INTRODUCTION = (
     "Fill in the sheets, save the workbook, and open it in fdss. Sheets that you do not need may stay empty.",
@@ -39,85 +32,78 @@ def write_template(path: Path | str) -> None:
     if Path(path).suffix.lower() != ".xlsx":
         raise InputError(f"Cannot write {path}: a template's name must end in .xlsx.")
     tables = [TABLES["settings"], *(t for t in TABLES.values() if t.name not in ("settings", *_WRITTEN_BY_THE_PROGRAM))]
-    book = Workbook()
-    _write_guide(book.active, tables)
-    for table in tables:
-        _write_table(book.create_sheet(table.name), table)
-    _write_settings(book["settings"])
-    with replacing(path) as temporary:
-        book.save(temporary)
+    with new_workbook(path) as book:
+        _write_guide(book, tables)
+        for table in tables:
+            _write_table(book, table)
+        _write_settings(book)
 
 
-def _write_guide(sheet: Any, tables: list[Table]) -> None:
-    sheet.title, sheet.sheet_view.showGridLines = GUIDE, False
-    sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
-    sheet.sheet_properties.pageSetUpPr.fitToPage = True
-    for letter, width in zip("ABCDE", (20, 95, 25, 32, 16), strict=True):
-        sheet.column_dimensions[letter].width = width
-    sheet.append(["A new fdss project"])
-    sheet["A1"].font = Font("Calibri", 15, bold=True)
-    for line in _INTRODUCTION:
-        sheet.append([line])
+def _write_guide(book: Any, tables: list[Table]) -> None:
+    sheet = book.add_worksheet(GUIDE)
+    sheet.hide_gridlines(2)
+    sheet.set_landscape()
+    sheet.fit_to_pages(1, 0)
+    heading, wrapped = book.add_format({"bold": True, "bg_color": _FILLS[True]}), book.add_format({"text_wrap": True})
+    for number, width in enumerate((20, 95, 25, 32, 16)):
+        sheet.set_column(number, number, width, wrapped if number == 3 else None)
+    sheet.write(0, 0, "A new fdss project", book.add_format({"bold": True, "font_size": 15}))
+    sheet.write_column(1, 0, _INTRODUCTION)
+    row = len(_INTRODUCTION)
     for table in tables:
-        sheet.append([])
-        sheet.append([table.name, table.meaning, "Unit", "Holds", "If blank"])
-        heading = sheet[sheet.max_row]
-        for cell in heading:
-            cell.font, cell.fill = _BOLD, _REQUIRED
-        heading[0].hyperlink = Hyperlink(heading[0].coordinate, location=f"{table.name}!A1")
+        row += 2
+        sheet.write_url(row, 0, f"internal:{table.name}!A1", heading, table.name)
+        sheet.write_row(row, 1, [table.meaning, "Unit", "Holds", "If blank"], heading)
         for column in SETTINGS.values() if table.name == "settings" else table.columns:
-            sheet.append([column.name, column.meaning, unit_words(column), allowed_words(column), blank_words(column)])
-            lines = math.ceil(len(allowed_words(column)) / 30)
-            sheet.cell(sheet.max_row, 4).alignment = Alignment(wrap_text=True)
-            sheet.row_dimensions[sheet.max_row].height = 15 * lines
+            row += 1
+            words = unit_words(column), allowed_words(column), blank_words(column)
+            sheet.write_row(row, 0, [column.name, column.meaning, *words])
+            sheet.set_row(row, 15 * math.ceil(len(allowed_words(column)) / 30))
 
 
-def _write_table(sheet: Any, table: Table) -> None:
-    sheet.sheet_properties.tabColor, sheet.freeze_panes = _TAB_COLOURS[table.group], "A2"
-    for number, column in enumerate(table.columns, 1):
-        letter, heading = get_column_letter(number), sheet.cell(1, number, column.name)
-        heading.font, heading.fill = _BOLD, _REQUIRED if column.required else _OPTIONAL
-        _explain(sheet, heading, column)
-        sheet.column_dimensions[letter].width = max(len(column.name) + 4, 20 if column.kind == "key" else 14)
-        if column.kind == "key":
-            sheet.column_dimensions[letter].number_format = "@"  # Or Excel would turn 007 into 7.
-        _restrict(sheet, f"{letter}2:{letter}{_LAST_ROW}", column)
+def _write_table(book: Any, table: Table) -> None:
+    sheet = book.add_worksheet(table.name)
+    sheet.set_tab_color(_TAB_COLOURS[table.group])
+    sheet.freeze_panes(1, 0)
+    as_text = book.add_format({"num_format": "@"})  # Or Excel would turn 007 into 7.
+    for number, column in enumerate(table.columns):
+        is_key = column.kind == "key"
+        sheet.set_column(number, number, max(len(column.name) + 4, 20 if is_key else 14), as_text if is_key else None)
+        _label(sheet, 0, number, column, book.add_format({"bold": True, "bg_color": _FILLS[column.required]}))
+        _restrict(sheet, (1, number, _LAST_ROW, number), column)
 
 
-def _write_settings(sheet: Any) -> None:
-    starting = new_project()
-    sheet.column_dimensions["B"].width = 30
-    for row, (name, setting) in enumerate(SETTINGS.items(), 2):
-        label = sheet.cell(row, 1, name)
-        label.fill = _REQUIRED if setting.required else _OPTIONAL
-        _explain(sheet, label, setting)
-        value = sheet.cell(row, 2, starting.setting(name) if name in starting.keys("settings") else None)
-        value.alignment = Alignment(horizontal="left")
-        _restrict(sheet, value.coordinate, setting)
+def _write_settings(book: Any) -> None:
+    sheet, starting, left = book.get_worksheet_by_name("settings"), new_project(), book.add_format({"align": "left"})
+    sheet.set_column(1, 1, 30)
+    for row, (name, setting) in enumerate(SETTINGS.items(), 1):
+        _label(sheet, row, 0, setting, book.add_format({"bg_color": _FILLS[setting.required]}))
+        sheet.write(row, 1, starting.setting(name) if name in starting.keys("settings") else None, left)
+        _restrict(sheet, (row, 1, row, 1), setting)
 
 
-def _explain(sheet: Any, cell: Any, column: Column) -> None:
+def _label(sheet: Any, row: int, number: int, column: Column, style: Any) -> None:
+    """The name, which explains itself when it is selected."""
+    sheet.write_string(row, number, column.name, style)
     unit = f" ({unit_words(column)})" if column.unit else ""
-    prompt = DataValidation(showInputMessage=True, promptTitle=column.name, prompt=f"{column.meaning}{unit}")
-    prompt.add(cell)
-    sheet.add_data_validation(prompt)
+    prompt = {"validate": "any", "input_title": column.name, "input_message": column.meaning + unit}
+    sheet.data_validation(row, number, row, number, prompt)
 
 
-def _restrict(sheet: Any, cells: str, column: Column) -> None:
+def _restrict(sheet: Any, cells: tuple[int, int, int, int], column: Column) -> None:
+    rule: dict[str, Any]
     if column.options:
-        rule = DataValidation("list", f'"{",".join(column.options)}"')
+        rule = {"validate": "list", "source": list(column.options)}
     elif column.refers_to:
         # A list can come from one sheet only, so other names are allowed, after a question.
-        rule = DataValidation("list", f"{column.refers_to[0]}!$A$2:$A${_LISTED_KEYS}", errorStyle="warning")
+        keys = f"={column.refers_to[0]}!$A$2:$A${_LISTED_KEYS}"
+        rule = {"validate": "list", "source": keys, "error_type": "warning"}
     elif column.is_numeric and column.minimum is not None:
-        operator = (
-            "between" if column.maximum is not None else "greaterThan" if column.positive else "greaterThanOrEqual"
-        )
-        kind = "whole" if column.kind == "integer" else "decimal"
-        rule = DataValidation(kind, column.minimum, column.maximum, operator=operator)
+        rule = {"validate": "integer" if column.kind == "integer" else "decimal", "minimum": column.minimum}
+        if column.maximum is None:
+            rule["criteria"] = ">" if column.positive else ">="
+        else:
+            rule |= {"criteria": "between", "maximum": column.maximum}
     else:
         return
-    rule.allow_blank = rule.showErrorMessage = True
-    rule.error = f"This column holds: {allowed_words(column)}."
-    rule.add(cells)
-    sheet.add_data_validation(rule)
+    sheet.data_validation(*cells, rule | {"error_message": f"This column holds: {allowed_words(column)}."})

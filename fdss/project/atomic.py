@@ -4,7 +4,7 @@ import errno
 import os
 import shutil
 import uuid
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -14,34 +14,37 @@ from fdss.project.problems import InputError
 @contextmanager
 def replacing(path: Path | str) -> Iterator[Path]:
     """Give a temporary path, with the same suffix and no file yet, that replaces `path` if the block succeeds."""
-    with writing(path), replacing_all([path]) as [temporary]:
-        yield temporary
-
-
-@contextmanager
-def replacing_all(paths: Sequence[Path | str]) -> Iterator[list[Path]]:
-    """As `replacing`, for several files: none is replaced until all are on the disk."""
-    targets = [Path(os.path.realpath(path)) for path in paths]
-    temporaries = [target.parent / f".fdss-{uuid.uuid4().hex[:12]}{target.suffix}" for target in targets]
+    target = Path(os.path.realpath(path))
+    temporary = target.parent / f"{temporary_name()}{target.suffix}"
     try:
-        for path, target in zip(paths, targets, strict=True):
-            with writing(path):
-                if not target.parent.is_dir():
-                    raise FileNotFoundError
-                if target.exists():
-                    target.open("r+b").close()  # Fails now if it is read-only, or open in Excel.
-        yield temporaries
-        for temporary, target in zip(temporaries, targets, strict=True):
-            with temporary.open("r+b") as written:
-                os.fsync(written.fileno())
-            with suppress(OSError):
-                shutil.copymode(target, temporary)
-        for temporary, target in zip(temporaries, targets, strict=True):
+        with writing(path):
+            check_replaceable(target)
+            yield temporary
+            make_ready(temporary, target)
             temporary.replace(target)
     finally:
-        for temporary in temporaries:
-            with suppress(OSError):
-                temporary.unlink()
+        with suppress(OSError):
+            temporary.unlink()
+
+
+def temporary_name() -> str:
+    return f".fdss-{uuid.uuid4().hex[:12]}"
+
+
+def check_replaceable(target: Path) -> None:
+    """Fail now if the file is read-only or open in Excel, or has no folder."""
+    if not target.parent.is_dir():
+        raise FileNotFoundError
+    if target.exists():
+        target.open("r+b").close()
+
+
+def make_ready(temporary: Path, target: Path) -> None:
+    """Put the new file on the disk, with the permissions of the one that it is to replace."""
+    with temporary.open("r+b") as written:
+        os.fsync(written.fileno())
+    with suppress(OSError):
+        shutil.copymode(target, temporary)
 
 
 @contextmanager

@@ -1,25 +1,19 @@
 """Finding the table in a grid: under titles, among blank rows, above a totals row."""
 
 import itertools
-import math
 import re
 import unicodedata
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
-from fdss.project.cells import UNCALCULATED, as_text
+from fdss.project.cells import as_text
 from fdss.project.grids import Grid
-from fdss.project.numbers import read_number, read_numbers
+from fdss.project.numbers import is_word
 from fdss.project.problems import InputError, Problem
+from fdss.project.stray_rows import stray_rows
 
 _SEARCHED_ROWS = 50
-_TOTAL = re.compile(
-    r"(grand |sub-? ?)?(totals?|totaux|totale|sum|summe|summa|suma|soma|gesamt|合計|合计)\b.{0,30}", re.I
-)
-_UNIT = re.compile(
-    r"[(\[].*[)\]]|[-–%#]|.*[/$€£].*|(ha|hectares?|ac|acres?|k?m[23²³]?|y|yrs?|years?|share|units?)", re.I
-)
 _WHOLE_NUMBER = re.compile(r"(-?(?:0|[1-9]\d*))(?:\.0+|,0{1,2})")
 
 
@@ -63,14 +57,19 @@ def find_header(grid: Grid, expected: Collection[str] = ()) -> int:
         return 0
     # Under a row of group names, the headings are the fuller row of words that follows.
     first, following = top[full[0]], top[full[0] + 1 : full[0] + 2]
-    grouped = following and len(set(following[0])) > len(set(first)) and all(map(_is_word, following[0]))
+    grouped = following and len(set(following[0])) > len(set(first)) and all(map(is_word, following[0]))
     return full[0] + 1 if grouped else full[0]
 
 
-def extract_table(grid: Grid, header: int | None = None, keep_everything: bool = False) -> Extract:
+def extract_table(
+    grid: Grid,
+    header: int | None = None,
+    keep_everything: bool = False,
+    holds_areas: Callable[[str], Any] = lambda heading: plain_name(heading) == "area",
+) -> Extract:
     """The table whose headings are in the row with index `header`; by default, where `find_header` finds them.
 
-    Blank rows are skipped and, unless `keep_everything`, so are a row of units and totals rows.
+    Blank rows are skipped and, unless `keep_everything`, so are the `stray_rows`.
     """
     header = find_header(grid) if header is None else header
     if header >= len(grid.rows):
@@ -84,13 +83,12 @@ def extract_table(grid: Grid, header: int | None = None, keep_everything: bool =
     above, body = [index for index in filled if index < header], [index for index in filled if index > header]
     if above:
         warn(above[0], f"What stands above the headings in row {header + 1} was skipped.")
-    if not keep_everything and len(body) > 1 and _is_units_row(grid.rows[body[0]], grid.rows[body[1]]):
-        units = ", ".join(filter(None, map(as_text, grid.rows[body[0]])))
-        warn(body.pop(0), f"This row of units was skipped, and no number was converted: {units}.")
-    totals = set() if keep_everything else _totals_rows(grid.rows, body)
-    for index in sorted(totals):
-        warn(index, "This totals row was skipped.")
-    body = [index for index in body if index not in totals]
+    grid, merged = _with_merged_cells_filled(grid, header, holds_areas)
+    warnings += merged
+    stray = {} if keep_everything else stray_rows(grid.rows, header, body)
+    for index in sorted(stray):
+        warn(index, stray[index])
+    body = [index for index in body if index not in stray]
     if grid.separator:
         warnings += _check_row_lengths(grid, header, body)
 
@@ -113,51 +111,21 @@ def unused_name(name: str, taken: Collection[str]) -> str:
     return next(candidate for candidate in itertools.chain([name], numbered) if candidate not in taken)
 
 
-def _is_word(cell: Any) -> bool:
-    return isinstance(cell, str) and isinstance(read_number(cell, "."), str)
-
-
-def _is_number(cell: Any) -> bool:
-    return as_text(cell) != "" and not isinstance(read_number(cell, "."), str)
-
-
-def _is_units_row(row: Sequence[Any], below: Sequence[Any]) -> bool:
-    texts = [text for text in map(as_text, row) if text]
-    over_numbers = any(_is_word(cell) and _is_number(under) for cell, under in zip(row, below, strict=False))
-    return over_numbers and all(_UNIT.fullmatch(text) and text.upper() not in ("N/A", "#N/A") for text in texts)
-
-
-def _totals_rows(rows: list[list[Any]], body: list[int]) -> set[int]:
-    """Rows of numbers after a word such as Total, or last and without a name, that add up or lack the others' words."""
-    found: set[int] = set()
-    for previous, index in itertools.pairwise(body):
-        row = rows[index]
-        first = next(cell for cell in row if cell != "" and as_text(cell))
-        labelled = isinstance(first, str) and bool(_TOTAL.fullmatch(first.strip()))
-        if not labelled and index != body[-1]:
+def _with_merged_cells_filled(grid: Grid, header: int, holds_areas: Callable[[str], Any]) -> tuple[Grid, list[Problem]]:
+    """A cell merged over several rows holds for each of them, except an area, which would count several times."""
+    rows, columns = list(grid.rows), dict[str, int]()
+    for top, bottom, column in grid.merged:
+        heading = clean_text(rows[header][column]) if column < len(rows[header]) else ""
+        if not (header < top < len(rows) and column < len(rows[top])) or holds_areas(heading):
             continue
-        if not all(_is_number(cell) or cell == UNCALCULATED for cell in [c for c in row if as_text(c)][labelled:]):
-            continue
-        lacking = [over for over, cell in itertools.zip_longest(rows[previous], row) if not as_text(cell)]
-        lacks_words = any(map(_is_word, lacking))
-        if (labelled and lacks_words) or (
-            (labelled or (len(body) > 2 and not as_text(row[0]) and lacks_words))
-            and _adds_up(row, [rows[above] for above in body if above < index and above not in found])
-        ):
-            found.add(index)
-    return found
-
-
-def _adds_up(row: Sequence[Any], above: list[list[Any]]) -> bool:
-    for column, cell in enumerate(row):
-        if cell == UNCALCULATED:
-            return True
-        if _is_number(cell):
-            *parts, total = read_numbers([*(other[column] for other in above if column < len(other)), cell]).tolist()
-            found = sum(part for part in parts if isinstance(part, float) and not math.isnan(part))
-            if isinstance(total, float) and total and math.isclose(total, found, rel_tol=0.001):
-                return True
-    return False
+        for index in range(top + 1, min(bottom + 1, len(rows))):
+            if any(map(as_text, grid.rows[index])) and column < len(rows[index]):
+                rows[index] = [*rows[index][:column], rows[top][column], *rows[index][column + 1 :]]
+                columns.setdefault(heading, top + 1)
+    message = "Cells that are merged over several rows were read as holding for each."
+    return replace(grid, rows=rows), [
+        Problem("warning", grid.name, row, name, message) for name, row in columns.items()
+    ]
 
 
 def _check_row_lengths(grid: Grid, header: int, body: list[int]) -> list[Problem]:

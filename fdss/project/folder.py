@@ -1,10 +1,11 @@
 """Sheets as a folder of CSV files."""
 
+import shutil
 from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 
-from fdss.project.atomic import replacing_all, writing
+from fdss.project.atomic import check_replaceable, make_ready, temporary_name, writing
 from fdss.project.csv_text import csv_text
 from fdss.project.grids import Grid, read_grids
 from fdss.project.problems import InputError, Problem
@@ -12,8 +13,12 @@ from fdss.project.schema import TABLES
 from fdss.project.sheets import CONTENTS, Rows, listed_sheets
 from fdss.project.tidying import table_name
 
+_SAVED = ".fdss-saved"  # A save counts from the moment that its files are all in this folder.
+_GONE = ".gone"  # Marks a table that the save removes.
+
 
 def read_folder(folder: Path) -> dict[str, Grid]:
+    _finish_save(folder)
     grids: dict[str, Grid] = {}
     problems: list[Problem] = []
     for path in _csv_files(folder):
@@ -29,21 +34,47 @@ def read_folder(folder: Path) -> dict[str, Grid]:
 
 
 def write_folder(sheets: Mapping[str, Rows], folder: Path) -> None:
-    """No file is replaced until all are written. Tables of an earlier save go; other people's files stay."""
+    """Tables of an earlier save go; other people's files stay."""
+    staging = folder / temporary_name()
     with writing(folder):
         if folder.is_file():
             raise InputError(f"Cannot write the folder {folder}: a file has that name.")
         folder.mkdir(exist_ok=True)
-        earlier = _tables_in(folder)
-        # A table keeps the file name that it has, such as Stands.CSV.
-        named = {table_name(path.stem) if table_name(path.stem) in TABLES else path.stem: path for path in earlier}
-        paths = {name: named.get(name, folder / f"{name}.csv") for name in sheets}
-        with replacing_all(list(paths.values())) as temporaries:
-            for temporary, (name, rows) in zip(temporaries, sheets.items(), strict=True):
-                temporary.write_bytes(_encoded(name, rows))
-        for path in earlier:
-            if not any(path.samefile(written) for written in paths.values()):
-                path.unlink()
+    _finish_save(folder)
+    earlier = _tables_in(folder)
+    # A table keeps the file name that it has, such as Stands.CSV.
+    named = {table_name(path.stem) if table_name(path.stem) in TABLES else path.stem: path for path in earlier}
+    paths = {name: named.get(name, folder / f"{name}.csv") for name in sheets}
+    for path in (*earlier, *paths.values()):
+        with writing(path):
+            check_replaceable(path)
+    try:
+        with writing(folder):
+            staging.mkdir()
+            for name, path in paths.items():
+                (staging / path.name).write_bytes(_encoded(name, sheets[name]))
+                make_ready(staging / path.name, path)
+            for path in earlier:
+                if not (staging / path.name).exists():
+                    (staging / f"{path.name}{_GONE}").touch()
+            staging.rename(folder / _SAVED)
+    finally:
+        shutil.rmtree(staging, ignore_errors=True)
+    _finish_save(folder)
+
+
+def _finish_save(folder: Path) -> None:
+    """Move a complete save into place. If that is cut short, the next reader or writer carries on."""
+    saved = folder / _SAVED
+    if not saved.is_dir() or saved.is_symlink():
+        return
+    with writing(folder):
+        for path in saved.iterdir():
+            if path.suffix.lower() == ".csv":
+                path.replace(folder / path.name)
+            elif path.name.lower().endswith(f".csv{_GONE}"):
+                (folder / path.stem).unlink(missing_ok=True)
+        shutil.rmtree(saved)
 
 
 def _encoded(name: str, rows: Rows) -> bytes:

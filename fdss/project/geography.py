@@ -1,38 +1,57 @@
 """Coordinates and haul distances."""
 
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
 from fdss.project.problems import InputError
 from fdss.project.project import Project
 
-METRES_PER_UNIT = {"km": 1000.0, "m": 1.0, "mi": 1609.344, "mile": 1609.344, "miles": 1609.344, "ft": 0.3048}
+METRES_PER_UNIT = {
+    **dict.fromkeys(("km", "kilometre", "kilometres", "kilometer", "kilometers"), 1000.0),
+    **dict.fromkeys(("m", "metre", "metres", "meter", "meters"), 1.0),
+    **dict.fromkeys(("mi", "mile", "miles"), 1609.344),
+    **dict.fromkeys(("ft", "feet"), 0.3048),
+}
+_METRES_PER_DEGREE = 111_320.0  # At the equator.
+
+
+def metres_per_distance_unit(project: Project) -> float:
+    unit = project.setting("distance_unit").lower()
+    if unit not in METRES_PER_UNIT:
+        raise InputError("To measure on a map, the distance unit must be km, m, mi or ft.")
+    return METRES_PER_UNIT[unit]
+
+
+def is_in_degrees(project: Project) -> bool:
+    return bool(project.setting("crs")) and coordinate_system(project.setting("crs")).is_geographic
 
 
 def distance_per_coordinate(project: Project) -> float:
-    """Distance units per unit of x and y. Without a coordinate system they are the same."""
-    crs, unit = project.setting("crs"), project.setting("distance_unit")
-    if not crs:
+    """Distance units per unit of x, which for degrees holds at the regions' latitude. Without a system it is 1."""
+    if not (crs := project.setting("crs")):
         return 1.0
-    if unit.lower() not in METRES_PER_UNIT:
-        raise InputError(f"With a coordinate system, the distance unit must be one of: {', '.join(METRES_PER_UNIT)}.")
-    return _metres_per_coordinate(crs) / METRES_PER_UNIT[unit.lower()]
+    unit = metres_per_distance_unit(project)
+    if not is_in_degrees(project):
+        return float(coordinate_system(crs).axis_info[0].unit_conversion_factor) / unit
+    latitudes = project.values("regions", "y")[np.abs(project.values("regions", "y")) < 90]
+    return float(_METRES_PER_DEGREE * np.cos(np.radians(latitudes.mean() if len(latitudes) else 0.0))) / unit
 
 
 @lru_cache
-def _metres_per_coordinate(crs: str) -> float:
+def coordinate_system(text: str) -> Any:
+    """A projected or geographic pyproj.CRS."""
     import pyproj
 
+    pyproj.network.set_network_enabled(False)
     try:
-        system = pyproj.CRS.from_user_input(crs)
-    except pyproj.exceptions.CRSError:
-        raise InputError(f"'{crs}' is not a known coordinate system. Give a code such as EPSG:3005.") from None
-    if not system.is_projected:
-        raise InputError(
-            f"'{crs}' is not a flat map. Import the shapes, which projects them, or give a projected system."
-        )
-    return float(system.axis_info[0].unit_conversion_factor)
+        system = pyproj.CRS.from_user_input(text)
+    except (pyproj.exceptions.CRSError, UnicodeError):
+        system = None
+    if system is None or not (system.is_projected or system.is_geographic):
+        raise InputError(f"'{text[:60]}' is not a known coordinate system. Give a code such as EPSG:3005.")
+    return system
 
 
 def region_site_distances(project: Project) -> np.ndarray:
@@ -54,8 +73,14 @@ def site_site_distances(project: Project) -> np.ndarray:
 
 
 def _straight_roads(project: Project, origins: str) -> np.ndarray:
-    east, north = (project.values(origins, axis)[:, None] - project.values("sites", axis) for axis in "xy")
-    return np.hypot(east, north) * distance_per_coordinate(project) * project.setting("road_factor")
+    starts = [project.values(origins, axis)[:, None] for axis in "xy"]
+    ends = [project.values("sites", axis) for axis in "xy"]
+    if is_in_degrees(project):
+        earth = coordinate_system(project.setting("crs")).get_geod()
+        straight = earth.inv(*map(np.array, np.broadcast_arrays(*starts, *ends)))[2] / metres_per_distance_unit(project)
+    else:
+        straight = np.hypot(starts[0] - ends[0], starts[1] - ends[1]) * distance_per_coordinate(project)
+    return straight * project.setting("road_factor")
 
 
 def _positions(project: Project, table: str) -> dict[str, int]:

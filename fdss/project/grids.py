@@ -8,7 +8,8 @@ from fdss.project import csv_text, limits
 from fdss.project.problems import InputError
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls")
-_WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+XLS_START = b"\xd0\xcf\x11\xe0"
+_WORKBOOK_STARTS = (b"PK\x03\x04", XLS_START)
 
 
 @dataclass(frozen=True)
@@ -19,6 +20,7 @@ class Grid:
     rows: list[list[Any]]
     separator: str = ""  # Blank for a sheet of a workbook.
     notes: tuple[str, ...] = ()  # What had to be guessed.
+    merged: tuple[tuple[int, int, int], ...] = ()  # Top row, bottom row and column of cells merged over rows, from 0.
 
 
 def read_grids(path: Path | str, encoding: str | None = None) -> dict[str, Grid]:
@@ -30,7 +32,7 @@ def read_grids(path: Path | str, encoding: str | None = None) -> dict[str, Grid]
 
         if not raw:
             raise InputError(f"{path.name} is empty.")
-        return {name: Grid(name, rows) for name, rows in read_sheets(raw, path.name).items()}
+        return read_sheets(raw, path.name)
     text, note = csv_text.decode(raw, path.name, encoding)
     rows, separator = csv_text.split(text, path.name)
     return {path.stem: Grid(path.stem, rows, separator, (note,) if note else ())}

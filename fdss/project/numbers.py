@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from fdss.project.cells import as_number
+from fdss.project.cells import as_number, as_text
 
 _PADDING = " \t\r\n\0$€£¥"  # Excel writes the currency sign of a formatted cell into CSV.
 _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
@@ -80,6 +80,14 @@ def read_number(cell: Any, marks: Collection[str] = ()) -> float | str:
     if not fitting or (len(fitting) == 2 and "," in text):
         return as_number(cell)
     return as_number(re.sub(rf"[^-+\deE{fitting[0]}]", "", text).replace(",", "."))
+
+
+def is_word(cell: Any) -> bool:
+    return isinstance(cell, str) and isinstance(read_number(cell, "."), str)
+
+
+def is_number(cell: Any) -> bool:
+    return as_text(cell) != "" and not isinstance(read_number(cell, "."), str)
 
 
 def _plain(text: str) -> str:

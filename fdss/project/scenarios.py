@@ -53,10 +53,13 @@ def apply_changes(project: Project, changes: Iterable[Change]) -> Project:
 
 
 def addressed_rows(project: Project, table: str, row: str) -> list[int]:
-    """Positions of the rows that a key, a product group or * stands for."""
+    """Positions of the rows that a key, the first parts of a key, a product group or * stands for."""
     if row == EVERY_ROW:
         return list(range(project.row_count(table)))
-    found = [position for position, key in enumerate(project.keys(table)) if key == row]
+    keys = project.keys(table)
+    found = [position for position, key in enumerate(keys) if key == row]
+    if not found and len(TABLES[table].key) > 1 and table != "mill_rules":  # There, a type alone is a rule of its own.
+        return [position for position, key in enumerate(keys) if key.startswith(f"{row}@")]
     if not found and table == "products":
         return [position for position, words in enumerate(project.cells(table, "groups")) if row in words.split()]
     return found
@@ -81,7 +84,7 @@ def fault_in(project: Project, change: Change) -> tuple[str, str] | None:
     # A scenario may require or forbid a mill that the base leaves free.
     adds_a_rule = change.table == "mill_rules" and change.multiply is None
     if change.row != EVERY_ROW and not adds_a_rule and not addressed_rows(project, change.table, change.row):
-        hint = did_you_mean(change.row, project.keys(change.table))
+        hint = did_you_mean(change.row, project.keys(change.table)) if change.row else " Write * for every row."
         return "row", f"The table {change.table} has no row '{change.row}'.{hint}"
     return None
 

@@ -210,7 +210,7 @@ _TABLES = (
     Table("scenarios", "Scenarios", "Rules", "The base project with some cells changed", (), (
         key("scenario", "Name of the scenario"),
         Column("table", "key", "Table to change. Blank: no change"),
-        Column("row", "key", "Key of the row (parts joined by @), a product group, or * for every row"),
+        Column("row", "key", "Key of the row (or its first parts, joined by @), a product group, or * for every row"),
         Column("column", "key", "Column to change"),
         amount("multiply", "", "Multiply the cell by this"),
         Column("set", "text", "Or set the cell to this"),

@@ -12,11 +12,16 @@ from fdss.project.extraction import Extract, clean_key, clean_text, extract_tabl
 from fdss.project.grids import Grid
 from fdss.project.numbers import ambiguity, could_be_thousands, decimal_marks, read_number, read_numbers
 from fdss.project.problems import InputError, Problem
-from fdss.project.schema import SETTINGS, TABLES, table_schema
+from fdss.project.schema import SETTINGS, TABLES, WEIGHTED_TERMS, table_schema
 
 _CONTINUED = re.compile(r"(.*) \(continued \d+\)", re.DOTALL)
 _TABLE_NAMES = {plain_name(name): table.name for table in TABLES.values() for name in (table.name, table.title)}
-_SETTING_NAMES = {plain_name(name): name for name in SETTINGS}
+_SETTING_NAMES = {plain_name(name): name for name in SETTINGS} | {
+    spelling.format(term + cost): f"{term}_weight"
+    for term in WEIGHTED_TERMS
+    for cost in ("", "cost")
+    for spelling in ("{}weight", "weight{}", "weights{}", "weightof{}", "w{}")
+}
 
 
 @dataclass
@@ -129,19 +134,37 @@ def _read_cells(table: str, raw: Mapping[str, Sequence[Any]], marks: Collection[
         cleaned = clean_key if column.kind == "key" else clean_text
         columns[heading] = read_numbers(cells, marks) if column.is_numeric else list(map(cleaned, cells))
     if table == "settings" and {"setting", "value"} <= columns.keys():
-        columns["setting"] = [_SETTING_NAMES.get(plain_name(name), name) for name in columns["setting"]]
+        columns["setting"] = list(map(_setting_name, columns["setting"]))
         columns["value"] = _typed(raw["value"], [SETTINGS.get(name) for name in columns["setting"]], marks)
     if table in ("scenarios", "period_factors") and {"table", "column"} <= columns.keys():
         columns["table"] = list(map(table_name, columns["table"]))
         columns["column"] = list(map(_declared_name, columns["table"], columns["column"]))
-    if table == "scenarios" and {"table", "row", "column", "set"} <= columns.keys():
-        addresses = zip(columns["table"], columns["row"], columns["column"], strict=True)
-        targets = [
-            SETTINGS.get(row) if target == "settings" else table_schema(target).column(heading)
-            for target, row, heading in addresses
-        ]
-        columns["set"] = _typed(raw["set"], targets, marks)
+    if table == "scenarios" and {"table", "row", "column"} <= columns.keys():
+        targets = _addressed_columns(columns)
+        if "set" in columns:
+            columns["set"] = _typed(raw["set"], targets, marks)
+    if table == "products" and "groups" in columns:
+        columns["groups"] = [re.sub(r"\s*[,;]\s*", " ", words) for words in columns["groups"]]
     return columns
+
+
+def _setting_name(name: str) -> str:
+    return _SETTING_NAMES.get(plain_name(name), name)
+
+
+def _addressed_columns(scenarios: dict[str, Any]) -> list[Column | None]:
+    """What each change is made to. A setting, named as the row or as the column, is given its one address."""
+    targets: list[Column | None] = []
+    for at, table in enumerate(scenarios["table"]):
+        row, column = scenarios["row"][at], scenarios["column"][at]
+        if table != "settings":
+            targets.append(table_schema(table).column(column))
+            continue
+        name = _setting_name(row or column)
+        if name in SETTINGS and _setting_name(column) in ("", "value", name):
+            scenarios["row"][at], scenarios["column"][at] = name, "value"
+        targets.append(SETTINGS.get(name))
+    return targets
 
 
 def _declared_name(table: str, heading: str) -> str:

@@ -5,11 +5,12 @@ import posixpath
 import re
 import zipfile
 from collections.abc import Iterator
-from typing import Any
+from contextlib import suppress
 from xml.etree import ElementTree
 
 from fdss.project import limits
 from fdss.project.cells import UNCALCULATED
+from fdss.project.grids import XLS_START, Grid
 from fdss.project.problems import InputError
 
 _ADDRESS = re.compile(rb"""\sr=["']([A-Z]+)(\d+)["']""")
@@ -20,8 +21,7 @@ _STORED_VALUE = re.compile(rb"<(?:\w+:)?v(?:\s[^>]*)?>([^<]+)<")
 _TEXT_RESULT = re.compile(rb"""t=["'](?:str|inlineStr)["']""")
 
 
-def read_sheets(raw: bytes, name: str) -> dict[str, list[list[Any]]]:
-    """Each sheet's rows, from A1."""
+def read_sheets(raw: bytes, name: str) -> dict[str, Grid]:
     from python_calamine import CalamineWorkbook, SheetTypeEnum
 
     try:
@@ -33,14 +33,19 @@ def read_sheets(raw: bytes, name: str) -> dict[str, list[list[Any]]]:
                 sheet = book.get_sheet_by_name(about.name)
                 last_row, last_column = sheet.end or (0, 0)
                 limits.check_cells(f"{name}, sheet {about.name},", last_row + 1, last_column + 1)
-                sheets[about.name] = sheet.to_python(skip_empty_area=False) if sheet.end else []
+                rows = sheet.to_python(skip_empty_area=False) if sheet.end else []
+                spans = ((top, bottom, left) for (top, left), (bottom, _) in sheet.merged_cell_ranges or ())
+                sheets[about.name] = Grid(about.name, rows, merged=tuple(span for span in spans if span[1] > span[0]))
+        if raw.startswith(XLS_START):
+            unreadable = _errors_in_xls(raw)
     except (InputError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:  # The reader's panics on damaged files are not Exceptions.
         raise InputError(
             f"{name} cannot be read as a workbook: it is damaged, protected by a password, or another kind of file."
         ) from error
-    for title, rows in sheets.items():
+    for title, grid in sheets.items():
+        rows = grid.rows
         for row, column, text in unreadable.get(title, ()):
             rows.extend([] for _ in range(row + 1 - len(rows)))
             rows[row].extend([""] * (column + 1 - len(rows[row])))
@@ -60,6 +65,21 @@ def _inspect(raw: bytes, name: str) -> dict[str, list[tuple[int, int, str]]]:
             _check_extent(xml, f"{name}, sheet {title},")
             if _ERROR.search(xml) or any(mark in xml for mark in (b"<f>", b"<f ", b":f>", b":f ")):
                 found[title] = list(_unreadable_cells(xml))
+    return found
+
+
+def _errors_in_xls(raw: bytes) -> dict[str, list[tuple[int, int, str]]]:
+    import xlrd
+
+    found = {}
+    with suppress(Exception):  # It is the stricter reader, and must not refuse what the other has read.
+        for sheet in xlrd.open_workbook(file_contents=raw, logfile=io.StringIO(), ragged_rows=True).sheets():
+            found[sheet.name] = [
+                (row, column, xlrd.error_text_from_code.get(sheet.cell_value(row, column), "#N/A"))
+                for row in range(sheet.nrows)
+                for column, kind in enumerate(sheet.row_types(row))
+                if kind == xlrd.XL_CELL_ERROR
+            ]
     return found
 
 

@@ -1,15 +1,13 @@
-"""Sheets as an Excel workbook, to the last digit and character."""
+"""Writing Excel workbooks, to the last digit and character."""
 
-import math
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from openpyxl import Workbook
-from openpyxl.cell import WriteOnlyCell
-from openpyxl.styles import Font, PatternFill
-from openpyxl.utils import get_column_letter
+import xlsxwriter
+from xlsxwriter.exceptions import FileCreateError
 
 from fdss.project.atomic import replacing
 from fdss.project.cells import as_number, as_text
@@ -20,32 +18,68 @@ from fdss.project.tidying import continuation
 
 _MAX_ROWS, _MAX_COLUMNS = 1_048_576, 16_384
 _MAX_CELL_LENGTH = 32_767
-_NEEDS_ESCAPE = re.compile(r"[\x00-\x08\x0b-\x1f]|_(?=x[0-9A-Fa-f]{4})")
+_AWKWARD_CELL_LENGTH = 1_000  # Escapes and markup count towards the limit, and Excel counts some signs twice.
+_TAKEN_FOR_MARKUP = re.compile(r"\A<r>|_x[0-9A-Fa-f]{4}")
+_CONTROL_SIGN = re.compile(r"[\x00-\x08\x0b-\x1f]")
 _NOT_IN_XML = re.compile("[\ud800-\udfff\ufffe\uffff]")
+
+
+@contextmanager
+def new_workbook(path: Path | str, streaming: bool = False) -> Iterator[Any]:
+    """A workbook that replaces `path` once it is whole. A streaming one must be filled from top to bottom."""
+    with replacing(path) as temporary:
+        book = xlsxwriter.Workbook(str(temporary), {"constant_memory": streaming, "use_zip64": streaming})
+        yield book
+        try:
+            book.close()
+        except FileCreateError as error:
+            raise error.args[0] from None  # The system's own error, which `replacing` puts into words.
+
+
+def write_text(sheet: Any, row: int, column: int, text: str, style: Any = None) -> None:
+    """Never a formula, a link or markup, whatever it holds."""
+    if _TAKEN_FOR_MARKUP.search(text):  # Written in runs, none of which holds the whole mark.
+        runs = filter(None, [text[0], text[1], *re.split("(?<=_)", text[2:])])
+        sheet.write_rich_string(row, column, *runs, *filter(None, [style]))
+    else:
+        sheet.write_string(row, column, text, style)
+
+
+class _EveryDigit(float):
+    """The library writes 16 digits, and some numbers need 17."""
+
+    def __format__(self, _: str) -> str:
+        return float.__repr__(self).removesuffix(".0")
 
 
 def write_sheets(sheets: Mapping[str, Rows], path: Path) -> None:
     fitted = {name: _fitted(name, rows) for name, rows in sheets.items()}
-    with replacing(path) as temporary:
-        book = Workbook(write_only=True)
+    with new_workbook(path) as book:
+        heading_style = book.add_format({"bold": True, "bg_color": "#dde8d9"})
         for name, (headings, *rows) in fitted.items():
-            sheet = book.create_sheet(name)
-            sheet.sheet_state = "hidden" if name == CONTENTS else "visible"
-            sheet.freeze_panes = "A2"
-            for index, heading in enumerate(headings):
-                longest = max(len(as_text(row[index])) for row in [[f"{heading} "] * len(headings), *rows[:100]])
-                sheet.column_dimensions[get_column_letter(index + 1)].width = min(max(longest + 3, 10), 40)
-            sheet.append([heading_cell(sheet, heading) for heading in headings])
-            loose = [name != CONTENTS and table_schema(name).column(heading).kind == "text" for heading in headings]
-            for row in rows:
-                sheet.append([_cell(sheet, cell, is_loose) for cell, is_loose in zip(row, loose, strict=True)])
-        book.save(temporary)
+            sheet = book.add_worksheet(name)
+            if name == CONTENTS:
+                sheet.hide()
+            sheet.freeze_panes(1, 0)
+            for column, (heading, *cells) in enumerate(zip(headings, *rows, strict=True)):
+                longest = max(len(as_text(cell)) for cell in [heading, *cells[:100]])
+                sheet.set_column(column, column, min(max(longest + 3, 10), 40))
+                write_text(sheet, 0, column, heading, heading_style)
+                may_be_numbers = name != CONTENTS and table_schema(name).column(heading).kind == "text"
+                _write_column(sheet, column, list(map(_number_if_exact, cells)) if may_be_numbers else cells)
 
 
-def heading_cell(sheet: Any, heading: str) -> Any:
-    cell = _typed_cell(sheet, _escaped(heading), "s")
-    cell.font, cell.fill = Font("Calibri", 11, bold=True), PatternFill("solid", fgColor="DDE8D9")
-    return cell
+def _write_column(sheet: Any, column: int, cells: list[Any]) -> None:
+    for row, cell in enumerate(cells, 1):
+        if not isinstance(cell, str):
+            sheet.write_number(row, column, _EveryDigit(cell))
+        elif cell:
+            write_text(sheet, row, column, cell)
+
+
+def _number_if_exact(text: str) -> str | float:
+    number = as_number(text) if 0 < len(text) < 16 and text[-1].isdigit() else text
+    return text if isinstance(number, str) or as_text(number) != text else number
 
 
 def _fitted(name: str, rows: Rows) -> Rows:
@@ -53,10 +87,12 @@ def _fitted(name: str, rows: Rows) -> Rows:
     more: list[list[str]] = []
     for index, heading in enumerate(rows[0]):
         texts = {number: row[index] for number, row in enumerate(rows) if isinstance(row[index], str)}
-        if _NOT_IN_XML.search("".join(texts.values())):
-            number = next(number for number, text in texts.items() if _NOT_IN_XML.search(text))
-            raise InputError(f"{name}, row {number + 1}, column {heading}: a workbook cannot hold one of its signs.")
-        long = {number: _pieces(text) for number, text in texts.items() if len(text) > _MAX_CELL_LENGTH // 7}
+        for number, text in texts.items():
+            if not text.isprintable() and not _can_be_held(text):
+                raise InputError(
+                    f"{name}, row {number + 1}, column {heading}: a workbook cannot hold one of its signs."
+                )
+        long = {number: _pieces(text) for number, text in texts.items() if len(text) > _AWKWARD_CELL_LENGTH}
         for part in range(1, max(map(len, long.values()), default=0)):
             carried = ["".join(long.get(number, ())[part : part + 1]) for number in range(1, len(rows))]
             more.append([continuation(heading, part + 1), *carried])
@@ -67,30 +103,12 @@ def _fitted(name: str, rows: Rows) -> Rows:
     return [row + list(rest) for row, *rest in zip(rows, *more, strict=True)] if more else rows
 
 
+def _can_be_held(text: str) -> bool:
+    """The library garbles control signs in text that is written in runs."""
+    return not (_NOT_IN_XML.search(text) or (_TAKEN_FOR_MARKUP.search(text) and _CONTROL_SIGN.search(text)))
+
+
 def _pieces(text: str) -> list[str]:
-    # An escape takes seven characters, and Excel counts some signs twice.
-    size = _MAX_CELL_LENGTH if text.isascii() and not _NEEDS_ESCAPE.search(text) else _MAX_CELL_LENGTH // 7
+    plain = text.isascii() and text.isprintable() and "_x" not in text and "<r>" not in text
+    size = _MAX_CELL_LENGTH if plain else _AWKWARD_CELL_LENGTH
     return [text[start : start + size] for start in range(0, len(text), size)]
-
-
-def _cell(sheet: Any, cell: Any, may_be_number: bool) -> Any:
-    if isinstance(cell, str):
-        if not cell:
-            return None
-        number = as_number(cell) if may_be_number and len(cell) < 16 else cell
-        if isinstance(number, str) or math.isnan(number) or as_text(number) != cell:
-            text = _escaped(cell)
-            return _typed_cell(sheet, text, "s") if text[0] in "=#" else text
-        cell = number
-    # Left to itself the library writes 16 digits, and some numbers need 17.
-    return cell if float(f"{cell:.16g}") == cell else _typed_cell(sheet, repr(cell), "n")
-
-
-def _typed_cell(sheet: Any, text: str, data_type: str) -> Any:
-    cell = WriteOnlyCell(sheet, text)
-    cell.data_type = data_type
-    return cell
-
-
-def _escaped(text: str) -> str:
-    return _NEEDS_ESCAPE.sub(lambda sign: f"_x{ord(sign[0]):04X}_", text)

@@ -82,4 +82,5 @@ def _plan(record: dict[str, Any]) -> Plan:
         "notes": tuple(record["notes"]),
         **{name: None if record[name] is None else float(record[name]) for name in ("npv", "bound", "total_volume")},
     }
-    return Plan(**record | rebuilt)
+    known = {field.name for field in dataclasses.fields(Plan)}  # A later release may have added to them.
+    return Plan(**{name: value for name, value in record.items() if name in known} | rebuilt)

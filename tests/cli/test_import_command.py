@@ -35,7 +35,7 @@ def test_a_report_does_not_fail_on_yields_that_nobody_asked_for(tmp_path, run):
 def test_guesses_are_printed_with_the_flags_that_change_them(tmp_path, capsys):
     assert main(["import", str(text_file(tmp_path, STANDS))]) == 0
     printed = " ".join(capsys.readouterr().out.split())
-    assert "--area-unit ha assumed" in printed and "3 stands, 35.500 ha" in printed
+    assert "--area-unit ha assumed" in printed and "3 stands, 35.5 ha" in printed
 
 
 @pytest.mark.parametrize("name", ["new.fdss", "new.xlsx", "folder"])
@@ -96,7 +96,10 @@ def test_a_file_is_never_imported_into_itself(tmp_path, run):
 
 
 def test_a_flag_without_effect_is_reported(tmp_path, run):
-    assert "--action has no effect" in run(text_file(tmp_path, STANDS), "--action", "cut")[1]["problems"][-1]["message"]
+    assert (
+        "--clear-cut-action has no effect"
+        in run(text_file(tmp_path, STANDS), "--clear-cut-action", "cut")[1]["problems"][-1]["message"]
+    )
 
 
 @pytest.mark.parametrize(
@@ -116,3 +119,24 @@ def test_a_flag_without_effect_is_reported(tmp_path, run):
 def test_public_files_give_their_published_count_and_area(shared, run, name, words, stands, area):
     code, answer = run(shared / "data" / name, *words)
     assert (code, answer["stands"], answer["area"]) == (0, stands, pytest.approx(area, abs=5e-4))
+
+
+def test_the_file_may_follow_the_map(tmp_path, run):
+    assert run("--map", "area=b", text_file(tmp_path, "a,b\nx,2.5\n"))[1]["area"] == 2.5
+
+
+@pytest.mark.parametrize("words", [[], ["--map", "geometry=Umriss"]])
+def test_outlines_are_measured_whatever_their_column_is_called(tmp_path, run, words):
+    path = text_file(tmp_path, 'stand,Umriss\na,"POLYGON ((0 0, 200 0, 200 100, 0 100, 0 0))"\n')
+    assert run(path, *words)[1]["area"] == pytest.approx(2)
+
+
+def test_the_only_area_being_a_formula_without_a_value_is_one_error(tmp_path, run):
+    problems = run(workbook(tmp_path, Stands=[["stand", "area"], ["a", "=1+1"]]))[1]["problems"]
+    [error] = [problem for problem in problems if problem["severity"] == "error"]
+    assert "cell B2 is a formula with no stored value" in error["message"]
+
+
+def test_an_age_to_fill_in_is_enough_to_have_it_filled_in(tmp_path, run):
+    run(text_file(tmp_path, "stand,area,age\na,1,\nb,1,30\n"), "--fill-age", 12, "--into", tmp_path / "p.fdss")
+    assert cells(load(tmp_path / "p.fdss"), "stands", "age") == [12, 30]

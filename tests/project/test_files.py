@@ -36,7 +36,7 @@ AWKWARD = [
         "a\xa0b",
         "",
     ),
-    *("sep=;", "```", "-0", "12345678901234567890", "0.1"),
+    *("sep=;", "```", "-0", "<r>a</r>", "_x0041_x0042_", "12345678901234567890", "0.1"),
 ]
 texts = st.sampled_from(AWKWARD) | st.text(
     st.characters(exclude_categories=["Cs"], exclude_characters="\ufffe\uffff"), max_size=6
@@ -216,3 +216,22 @@ def test_wrong_paths_are_explained(tmp_path, action, name, words):
 def test_a_clean_file_gives_no_warning(tmp_path, name):
     save(woodlot(), tmp_path / name)
     assert not load_with_warnings(tmp_path / name).warnings
+
+
+@pytest.mark.parametrize("moves", [0, 3])
+def test_a_folder_save_that_is_cut_short_is_finished_by_the_next_reader(tmp_path, monkeypatch, moves):
+    save(woodlot(), tmp_path)
+    changed = woodlot().with_settings(name="Changed").with_cells("stands", "age", [0], [1])
+    changed = changed.with_cells("sites", "x", [0], [9]).with_tables({"distances": {}})
+    replace, done = Path.replace, []
+
+    def failing(path, target):
+        if len(done) == moves:
+            raise KeyboardInterrupt
+        done.append(replace(path, target))
+
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(Path, "replace", failing)
+        save(changed, tmp_path)
+    assert load(tmp_path) == changed
+    assert {path.suffix for path in tmp_path.iterdir()} == {".csv"}

@@ -1,11 +1,12 @@
 import math
+from pathlib import Path
 
 import openpyxl
 import pytest
 
 from fdss.project.extraction import extract_table
 from fdss.project.files import load, load_with_warnings, save
-from fdss.project.grids import Grid
+from fdss.project.grids import Grid, read_grids
 from fdss.project.numbers import read_numbers
 from fdss.project.problems import InputError
 from fdss.project.validation import check
@@ -51,6 +52,11 @@ SAME_WITH_A_WARNING = {
     "units row": (HEADER + ",,ha,years,,(share),\n" + BODY, 2),
     "totals row": (CLEAN + "Total,,1554.75,,,,\n", 5),
     "subtotal": (CLEAN.replace("NA,", "Subtotal North,,1254.75,,,,\nNA,"), 4),
+    "subtotal as Excel labels it": (CLEAN.replace("NA,", ",North Total,1254.75,,,,\nNA,"), 4),
+    "totals row with words": (CLEAN + "TOTAL:,all,1554.75,,3 stands,,\n", 5),
+    "average": (CLEAN + "Average,,518.25,56.7,,,\n", 5),
+    "repeated headings": (CLEAN.replace("NA,", HEADER + "NA,"), 4),
+    "closing note": (CLEAN + "\nSource: spring survey\n", 6),
     "totals row without a label": (CLEAN + ",,1554.75,,,,\n", 5),
 }
 
@@ -173,3 +179,33 @@ def test_a_workbook_as_people_make_it(edited_workbook):
 def test_a_cell_without_a_value_is_not_taken_for_a_blank(edited_workbook, cell, words):
     [problem] = check(edited_workbook(lambda sheet: sheet.cell(3, 6, cell)).project)
     assert (problem.row, problem.column) == (3, "stocking") and words in problem.message
+
+
+@pytest.mark.parametrize(
+    ("text", "kept"),
+    [
+        ("region stand area; N a 1; N b 2; N_Total _ 3; S c 3; S d 4; S_Total _ 7; Grand_Total _ 10", [2, 3, 5, 6]),
+        ("stand area; 1 1.25; 2 2.25; Total 4", [2, 3]),
+        ("stand area; 1 1; 2 2; _ 3", [2, 3]),
+        ("stand area; 1 1; 2 2; _ 4", [2, 3, 4]),
+        ("curve age volume; Total 10 5; Total 20 30; Total 30 80", [2, 3, 4]),
+        ("curve v10 v20; Poor 1 2; Good 3 4; Average 2 3", [2, 3, 4]),
+        ("stand area; a 1; b 2; North_slope _", [2, 3, 4]),
+    ],
+)
+def test_totals_are_told_from_data(text, kept):
+    rows = [[cell.replace("_", " ").strip() for cell in row.split()] for row in text.split(";")]
+    assert extract_table(Grid("sheet", rows), 0).file_rows == kept
+
+
+def test_a_cell_merged_over_rows_holds_for_each_but_an_area_does_not(edited_workbook):
+    loaded = edited_workbook(lambda sheet: sheet.merge_cells("B2:B3"))
+    assert loaded.project == woodlot()
+    assert [(p.row, p.column) for p in loaded.warnings] == [(2, "region")]
+    [problem] = check(edited_workbook(lambda sheet: sheet.merge_cells("C2:C3")).project)
+    assert (problem.row, problem.column) == (3, "area")
+
+
+def test_an_error_cell_of_an_old_workbook_is_not_taken_for_a_blank():
+    [grid] = read_grids(Path(__file__).with_name("error-cell.xls")).values()
+    assert grid.rows == [["stand", "stocking"], ["a", 0.5], ["b", "#DIV/0!"]]

@@ -104,7 +104,6 @@ def test_one_doubtful_cell_gives_one_warning(table, row, column, cell, words):
     [
         ({"patterns": "ENE"}, "patterns"),
         ({"crs": "EPSG:99999"}, "not a known"),
-        ({"crs": "EPSG:4326"}, "not a flat map"),
         ({"distance_unit": "chains", "crs": "EPSG:3005"}, "distance unit"),
     ],
 )
@@ -220,3 +219,14 @@ def test_thousands_of_cells_with_one_fault_are_summed_up():
 def test_a_new_project_protects_its_ending_stock_and_asks_for_the_forest():
     assert new_project().setting("ending_stock") > 0
     assert [p.table for p in check(new_project())] == ["stands", "regions", "curves", "yields", "wood_types"]
+
+
+def test_an_unknown_setting_is_a_note_unless_one_of_ours_was_meant():
+    assert places(woodlot().with_settings(author="Jo")) == [("warning", "settings", 6, "setting")]
+    [error] = check(woodlot().with_settings(transport_weight=2))
+    assert error.severity == "error" and "haul_weight" in error.message
+
+
+def test_coordinates_in_degrees_must_be_on_the_globe():
+    project = woodlot().with_settings(crs="EPSG:4326")
+    assert places(project.with_cells("sites", "y", [1], [5_400_000])) == [("error", "sites", 3, "y")]

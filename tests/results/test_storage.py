@@ -13,7 +13,8 @@ from tests.support.woodlot import woodlot
 
 
 def test_plans_come_back_as_they_were_saved(tmp_path):
-    plans = [stored_plan(), *(Plan("forest", f"s{n}", "infeasible", "abc") for n in range(11))]
+    plans = [dataclasses.replace(stored_plan(), mills_held=True)]
+    plans += [Plan("forest", f"s{n}", "infeasible", "abc") for n in range(11)]
     save_with_plans(woodlot(), plans, tmp_path / "p.fdss")
     project, loaded = load_with_plans(tmp_path / "p.fdss")
     assert project == woodlot() == load(tmp_path / "p.fdss")
@@ -35,6 +36,6 @@ def test_a_version_1_file_opens_with_its_plan_current():
     project, [plan] = load_with_plans(Path(__file__).with_name("version-1.fdss"))
     assert check(project) == []
     assert project.cells("My notes", "note").tolist() == ["007", "=1+1"]
-    assert plan.fingerprint == project.fingerprint
+    assert plan.fingerprint == project.fingerprint and not plan.mills_held
     assert plan.mills == (("Sawmill", "Westport", 80_000), ("Pellet plant", "Westport", 60_000))
     assert audit(project, plan) == []

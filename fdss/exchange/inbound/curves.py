@@ -72,8 +72,8 @@ def _units(interview: Interview, project: Project, heading: str) -> tuple[Projec
                 )
             factor = _EXACT_CUBIC_METRES[volume] / _EXACT_CUBIC_METRES[own_volume]
     found = area_unit_in(heading)
-    guess = (found, "by the heading") if found in QUESTIONS["yields_per"].options else (own_area, ASSUMED)
-    per = interview.text("yields_per", *guess)
+    guess = (found, "by the heading") if found in QUESTIONS["volume_per"].options else (own_area, ASSUMED)
+    per = interview.text("volume_per", *guess)
     return project, factor * (SQUARE_METRES[own_area] / SQUARE_METRES[per])
 
 

@@ -7,7 +7,6 @@ import numpy as np
 from fdss.exchange.inbound.interview import Interview
 from fdss.exchange.inbound.merging import with_new_rows
 from fdss.exchange.inbound.source import Source
-from fdss.project.problems import InputError
 from fdss.project.project import Project
 
 NO_VOLUME = "no volume"
@@ -42,7 +41,7 @@ def settle_ages(interview: Interview, source: Source, column: str, cells: Cells,
     if not lacking.any():
         return staying
     interview.incomplete.update(np.flatnonzero(lacking).tolist())
-    fate = interview.text("without_age", "keep")
+    fate = interview.text("without_age", "fill" if interview.is_given("fill_age") else "keep")
     if column:
 
         def message(at: int) -> str:
@@ -69,7 +68,7 @@ def settle_curves(
         cells["curve"] = written
         return project, staying
     interview.incomplete.update(np.flatnonzero(lacking).tolist())
-    fate = interview.text("without_curve", "keep")
+    fate = interview.text("without_curve", "fill" if interview.is_given("fill_curve") else "keep")
 
     def message(at: int) -> str:
         fault = f"has the key '{written[at]}', which matches no curve" if written[at] else "has no curve"
@@ -85,8 +84,3 @@ def settle_curves(
         project = with_new_rows(project, "curves", [{"curve": NO_VOLUME}])
         project = with_new_rows(project, "yields", [{"curve": NO_VOLUME, "age": 0.0}])
     return project, staying & ~lacking if fate == "leave_out" else staying
-
-
-def refuse_if_none_stay(staying: np.ndarray) -> None:
-    if not staying.any():
-        raise InputError("No stand is left to import.")

@@ -1,5 +1,6 @@
 """One import, from a file and the user's answers to a project."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -104,14 +105,19 @@ def _imported(interview: Interview, outcome: Outcome, path: Path, into: Project 
     interview.step = "planning"
     completes_forest = _has_forest(project) and not _has_forest(before)
     if completes_forest or into is None:
-        project = with_planning_settings(interview, project, file.woodstock.name if file.woodstock else path.stem)
+        project = with_planning_settings(interview, project, file.woodstock.name if file.woodstock else _title(path))
     if (
         completes_forest
         and project.row_count("log_types")
-        and interview.agrees("examples", not project.row_count("mill_inputs"))
+        and interview.agrees("example_mills", not project.row_count("mill_inputs"))
     ):
         project = with_examples(project)
     return with_new_rows(project, "import_mappings", [{"table": table, "mapping": interview.mapping}], update=True)
+
+
+def _title(path: Path) -> str:
+    words = re.sub(r"_|(?<=[^\W\d])-(?=[^\W\d])", " ", path.stem).strip()
+    return words[:1].upper() + words[1:]
 
 
 def _has_forest(project: Project) -> bool:

@@ -22,7 +22,7 @@ Step = Literal["file", "columns", "yields", "wood", "gaps", "map", "planning"]
 # guessed: something in the file says so. assumed: nothing does, and it matters. default: a harmless starting point.
 Origin = Literal["given", "saved", "guessed", "assumed", "default", "refused"]
 ASSUMED = "nothing in the file says"
-_UNITS = ("crs", "area_unit", "age_unit", "date_order", "stocking_unit", "volume_unit", "yields_per")
+_UNITS = ("crs", "area_unit", "age_unit", "date_order", "stocking_unit", "volume_unit", "volume_per")
 
 
 @dataclass(frozen=True)
@@ -70,6 +70,10 @@ class Interview:
     def is_known(self, name: str) -> bool:
         """Whether there is an answer, given or saved."""
         return name in self._given or name in self._saved
+
+    @property
+    def has_errors(self) -> bool:
+        return any(problem.severity == "error" for _, problem in self.problems)
 
     @property
     def mapping(self) -> str:

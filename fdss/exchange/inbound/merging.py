@@ -45,21 +45,16 @@ def row_names(
     taken = set(names)
     if len(taken) == len(names):
         return names
+    unnumbered = names.copy()
     seen: Counter[str] = Counter()
     for position, name in enumerate(names.tolist()):
         seen[name] += 1
         if seen[name] > 1:
             names[position] = unused_name(f"{name} ({seen[name]})", taken)
             taken.add(names[position])
-    repeated = (names != given) & ~blank
-    if interview.text("repeated_ids", "number") == "stop":
-        interview.report(
-            source.problems("error", table, columns[0], repeated, lambda at: f"The name '{given[at]}' is used above.")
-        )
-    else:
-        first = int(np.argmax(repeated))
-        message = f"Rows that repeat a name were kept and numbered: {repeated.sum():,}, such as '{names[first]}'."
-        interview.warn(table, message, columns[0])
+    repeated = names != unnumbered
+    message = f"Rows that repeat a name were kept and numbered: {repeated.sum():,}, such as '{names[repeated][0]}'."
+    interview.warn(table, message, columns[0])
     return names
 
 

@@ -10,7 +10,13 @@ import shapely
 from fdss.exchange.inbound.interview import ASSUMED, Interview
 from fdss.exchange.inbound.source import Source
 from fdss.exchange.inbound.vocabulary import likeness, named
-from fdss.project.geography import METRES_PER_UNIT, distance_per_coordinate
+from fdss.project.geography import (
+    METRES_PER_UNIT,
+    coordinate_system,
+    distance_per_coordinate,
+    is_in_degrees,
+    metres_per_distance_unit,
+)
 from fdss.project.problems import InputError
 from fdss.project.project import Project
 from fdss.project.shapes import outlines
@@ -33,10 +39,7 @@ class Places:
 
 
 def metres_per_coordinate(project: Project) -> float:
-    unit = project.setting("distance_unit").lower()
-    if unit not in METRES_PER_UNIT:
-        raise InputError(f"To import places, the distance unit must be one of: {', '.join(METRES_PER_UNIT)}.")
-    return distance_per_coordinate(project) * METRES_PER_UNIT[unit]
+    return distance_per_coordinate(project) * metres_per_distance_unit(project)
 
 
 def place(interview: Interview, project: Project, source: Source, table: str) -> tuple[Project, Places | None]:
@@ -53,6 +56,11 @@ def place(interview: Interview, project: Project, source: Source, table: str) ->
     if shapely.is_missing(shapes).all():
         interview.warn(table, "No row has a usable shape or position.")
         return project, None
+    if is_in_degrees(project):
+        raise InputError(
+            "Places can be imported only onto a flat map, and this project is in degrees. Import into a new project, "
+            "or give the regions and sites in a projected system."
+        )
     system = interview.text("crs", *_guess_system(project, source, shapes, axes[0], table))
     if system.lower() in METRES_PER_UNIT:
         scale = METRES_PER_UNIT[system.lower()] / metres_per_coordinate(project)
@@ -108,19 +116,10 @@ def _guess_system(project: Project, source: Source, shapes: np.ndarray, x_column
 
 
 def _system(text: str) -> Any:
-    import pyproj
-
-    pyproj.network.set_network_enabled(False)
     try:
-        system = pyproj.CRS.from_user_input(text)
-    except (pyproj.exceptions.CRSError, UnicodeError):
-        system = None
-    if system is None or not (system.is_projected or system.is_geographic):
-        raise InputError(
-            f"'{text[:60]}' is not a known coordinate system. Give a code such as EPSG:3005, "
-            "or m, ft, km or mi for a local grid."
-        )
-    return system
+        return coordinate_system(text)
+    except InputError as error:
+        raise InputError(f"{error} For a local grid, give m, ft, km or mi.") from None
 
 
 def _transformer(origin: str, target: str) -> Any:

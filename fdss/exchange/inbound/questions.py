@@ -9,7 +9,6 @@ Kind = Literal["column", "columns", "choice", "several", "number", "text", "file
 TABLES = {"stands": "Stands", "yields": "Yield curves", "regions": "Regions", "sites": "Mill sites", "mills": "Mills"}
 AREA_UNITS = {"ha": "hectares", "acre": "acres", "m2": "square metres", "ft2": "square feet", "km2": "square km"}
 _YES_NO = {"yes": "Yes", "no": "No"}
-_DECIMAL_MARKS = {"unknown": "Not known", "point": "Point: 1,234.5", "comma": "Comma: 1.234,5"}
 
 
 @dataclass(frozen=True)
@@ -39,20 +38,19 @@ def _position(table: str) -> tuple[Question, ...]:
 
 
 # fmt: off
-_QUESTIONS = (
+_FILE = (
     Question("table", "The file holds", "choice", "What the file holds", TABLES, saved=False),
     Question("saved_mapping", "Use last time's choices", "choice",
              "Start from the choices that the project kept from its last import", _YES_NO, saved=False),
     Question("sheet", "Sheet or layer", "choice", "Sheet of a workbook, or layer of a GIS file"),
     Question("header_row", "Header row", "number", "Row that holds the column names", saved=False),
-    Question("decimal", "Decimal mark", "choice", "How numbers that are stored as text are written",
-             _DECIMAL_MARKS, saved=False),
-    Question("encoding", "Text encoding", "text", "Of a CSV file, such as cp1251. Blank: found from the file"),
-    Question("action", "Clear-cut action", "choice", "The Woodstock action that is the clear-cut"),
-
+    Question("decimal_mark", "Decimal mark", "choice", "How numbers are written, where 1,234 could be read two ways",
+             {"unknown": "Not known", "point": "Point: 1,234.5", "comma": "Comma: 1.234,5"}, saved=False),
+    Question("encoding", "Text encoding", "text", "Encoding of a CSV file, such as cp1251. Blank: found from the file"),
+    Question("clear_cut_action", "Clear-cut action", "choice", "The Woodstock action that is the clear-cut"),
+)
+_STANDS = (
     Question("stands.stand", "Stand name", "columns", "Name or number of the stand. None: numbered in order"),
-    Question("repeated_ids", "Repeated names", "choice", "What happens to rows that share a name",
-             {"number": "Keep all, and number the repeats", "stop": "Treat as errors"}),
     Question("stands.area", "Area", "column", "Area of the stand. None: measured from its shape"),
     Question("area_unit", "Area is in", "choice", "Unit of the area column", AREA_UNITS),
     Question("without_area", "Rows without an area", "choice", "What happens to rows without a usable area",
@@ -65,28 +63,29 @@ _QUESTIONS = (
     Question("date_order", "Dates are written", "choice", "Order of day and month in dates that are stored as text",
              {"day_first": "day/month/year", "month_first": "month/day/year"}, risky=True),
     Question("stands.harvestable", "Harvestable", "column", "Column that says which stands may be cut. None: all may"),
-    Question("harvestable_values", "May be cut where it is", "several", "A value of that column that allows cutting"),
+    Question("harvestable_values", "May be cut where it is", "several",
+             "Value of the harvestable column that allows cutting"),
     Question("stands.stocking", "Stocking", "column", "Share of the curve's volume that the stand carries"),
     Question("stocking_unit", "Stocking is a", "choice", "How stocking is written",
              {"share": "share: 0.8", "percent": "percentage: 80"}),
     Question("stands.harvest_cost", "Extra harvest cost", "column", "Per unit of volume, on top of the wood type's"),
     Question("stands.access_cost", "Access cost", "column", "Per unit of the project's area, paid at each cut"),
-
-    Question("curves", "Yield curves from", "choice", "Where the yield curves come from",
+)
+_YIELDS = (
+    Question("curves_from", "Yield curves from", "choice", "Where the yield curves come from",
              {"file": "A yield table", "project": "The project's curves", "growth_model": "The built-in growth model",
               "none": "None yet"}, saved=False),
     Question("yields", "Yield file", "file", "File with the yield table, if not the one with the stands", saved=False),
     Question("yields_sheet", "Sheet", "choice", "Sheet that holds the yield table"),
     Question("yields_header_row", "Header row", "number", "Row with the yield table's column names", saved=False),
-    Question("yields_decimal", "Decimal mark", "choice", "How the yield table's numbers are written",
-             _DECIMAL_MARKS, saved=False),
     Question("yields_layout", "Layout", "choice", "How the yield table is laid out",
              {"long": "A row per curve and age", "wide": "A row per curve, ages across",
               "by_curve": "A row per age, curves across"}),
     Question("yields.age", "Age", "column", "Age or age class"),
     Question("yields_age_unit", "Ages are", "choice", "What the yield table's ages are",
              {"years": "years", "classes": "age classes"}),
-    Question("yields_class_years", "Years per age class", "number", "Class 7 stands for 7 times this age", risky=True),
+    Question("yields_class_years", "Years per age class", "number",
+             "Width of the yields' age classes: class 7 is 7 times this", risky=True),
     Question("yields.curve", "Curve key in the yields", "columns", "Columns that together name a curve; ? matches all"),
     Question("stands.curve", "Curve key in the stands", "columns", "The stands' matching columns, in the same order"),
     Question("yields.volume", "Volume", "columns", "Volume per unit of area; each column becomes a wood type"),
@@ -95,16 +94,17 @@ _QUESTIONS = (
     Question("wood_type", "Name of the wood", "text", "Wood type that a single volume column stands for"),
     Question("volume_unit", "Volume is in", "choice", "Unit of the yield table's volumes",
              {"m3": "cubic metres", "ft3": "cubic feet", "mbf": "1,000 board feet", "cord": "cords", "t": "tonnes"}),
-    Question("yields_per", "Volume is per", "choice", "Unit of area of the yields", {"ha": "hectare", "acre": "acre"}),
+    Question("volume_per", "Volume is per", "choice", "Unit of area of the yields", {"ha": "hectare", "acre": "acre"}),
     Question("trailing_zeros", "Zeros at a curve's end", "choice", "What zeros after a curve's last volume mean",
              {"ignore": "Padding: the volume stays level", "keep": "Real: the stand breaks up"}),
     Question("log_shares", "Split into logs", "text", "Share of each log type, as in: sawlog=0.5, pulpwood=0.4"),
     Question("stands.site_class", "Site class", "column", "Site class, for the built-in growth model"),
     Question("stands.cover", "Cover", "column", "Softwood, hardwood or mixed, for the built-in growth model"),
     Question("min_age", "Youngest cutting age", "number",
-             "In years, for new curves. Blank: near each curve's best growth"),
-    Question("max_age", "Oldest cutting age", "number", "In years, for new curves. Blank: no limit"),
-
+             "Youngest cutting age of new curves. Blank: near each curve's best growth"),
+    Question("max_age", "Oldest cutting age", "number", "Oldest cutting age of new curves. Blank: no limit"),
+)
+_GAPS = (
     Question("without_age", "Stands without an age", "choice", "What happens to stands without a usable age",
              {"keep": "Keep; I will fill in the age later", "fill": "Give them all one age",
               "reserve": "Keep as bare land, never cut", "leave_out": "Leave them out"}),
@@ -113,22 +113,26 @@ _QUESTIONS = (
              {"keep": "Keep; I will add their curves later", "fill": "Give them all one curve",
               "reserve": "Keep without volume, never cut", "leave_out": "Leave them out"}),
     Question("fill_curve", "Their curve", "choice", "Curve for stands without one"),
-
+)
+_PLACES = (
+    Question("stands.geometry", "Outline", "column", "Column that holds the stand's shape as WKT", saved=False),
     *_position("stands"),
-    Question("crs", "Coordinate system", "text", "A code such as EPSG:3005, or m, ft, km or mi for a local grid",
-             risky=True),
-    Question("regions", "Regions from", "choice", "How stands are grouped into regions, which share a haul distance",
+    Question("crs", "Coordinate system", "text",
+             "The file's map: a code such as EPSG:3005, or m, ft, km or mi for a local grid", risky=True),
+    Question("regions_from", "Regions from", "choice", "How stands are grouped into regions, for hauling",
              {"column": "A column", "grid": "A grid of squares", "layer": "A GIS layer of regions",
               "project": "The project's regions", "one": "One region for all"}),
     Question("stands.region", "Region", "column", "Column that names the stand's region"),
     Question("grid_km", "Side of a square, km", "number", "Size of the grid's squares, in km"),
     Question("regions_file", "Regions file", "file", "GIS file with the regions' outlines", saved=False),
-    Question("regions_layer", "Layer", "choice", "Layer of that file that holds the regions"),
+    Question("regions_layer", "Layer", "choice", "Layer of the regions file"),
 
     Question("regions.region", "Region name", "columns", "Name of the region. None: numbered in order"),
     *_position("regions"),
     Question("assign_stands", "Move stands into them", "choice",
              "Put each stand that has a shape into the imported region that it lies in", _YES_NO),
+)
+_MILLS = (
     Question("sites.site", "Site name", "columns", "Name of the site. None: numbered in order"),
     *_position("sites"),
     Question("mills.site", "Site name", "columns", "Name of the mill's site. None: numbered in order"),
@@ -139,20 +143,30 @@ _QUESTIONS = (
     Question("mills.keep_cost", "Cost of keeping", "column", "One-off cost of keeping the mill"),
     Question("mills.closing_cost", "Cost of closing", "column", "One-off cost of closing the mill"),
     *_position("mills"),
-
+)
+_NEW_PROJECT = (
     Question("name", "Project name", "text", "Name of the new project", saved=False),
     Question("period_years", "Years per period", "number", "Length of one period, in years", risky=True),
     Question("forest_periods", "Periods of harvest", "number", "Periods for which the harvest is planned", saved=False),
     Question("network_periods", "Periods of mills and money", "number", "The first periods, in which mills and money "
              "count", saved=False),
-    Question("discount_rate", "Discount rate", "number", "Per year: 0.05 for 5%", saved=False),
+    Question("discount_rate", "Discount rate", "number", "Discount rate a year: 0.05 for 5%", saved=False),
     Question("flow_rule", "Harvest flow", "choice", "How the harvest may change between periods",
              {"non_declining": "Never declining", "even": "Even", "none": "No rule"}, saved=False),
-    Question("flow_tolerance", "Flow tolerance", "number", "Allowed change: 0.05 for 5%", saved=False),
+    Question("flow_tolerance", "Flow tolerance", "number", "Change that the rule allows: 0.05 for 5%", saved=False),
     Question("ending_stock", "Stock left at the end", "number",
-             "Least growing stock at the end, as a share of today's. Blank: no such rule", saved=False),
-    Question("examples", "Add example mills and prices", "choice",
+             "Least growing stock at the end, as a share of today's; 0 for no such rule", saved=False),
+    Question("example_mills", "Add example mills and prices", "choice",
              "Start from example mills, costs and prices, sized to this forest", _YES_NO, saved=False),
 )
 # fmt: on
-QUESTIONS = {question.name: question for question in _QUESTIONS}
+TOPICS = {
+    "the file": _FILE,
+    "stands": _STANDS,
+    "yields": _YIELDS,
+    "stands without an age or a curve": _GAPS,
+    "places and regions": _PLACES,
+    "mills": _MILLS,
+    "a new project": _NEW_PROJECT,
+}
+QUESTIONS = {question.name: question for topic in TOPICS.values() for question in topic}

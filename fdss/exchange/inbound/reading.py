@@ -1,6 +1,7 @@
 """Opening a file of any kind that can be imported, and finding the table in it."""
 
 import itertools
+import re
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -18,7 +19,7 @@ from fdss.exchange.inbound.woodstock.model import Model
 from fdss.exchange.inbound.woodstock.sections import WOODSTOCK_SUFFIXES
 from fdss.project.extraction import clean_text, extract_table, find_header
 from fdss.project.grids import WORKBOOK_SUFFIXES, Grid, read_grids
-from fdss.project.numbers import read_number
+from fdss.project.numbers import is_word
 from fdss.project.problems import InputError
 
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
@@ -26,7 +27,7 @@ TABLE_SUFFIXES = (*WORKBOOK_SUFFIXES, *TEXT_SUFFIXES)
 SUFFIXES = (*TABLE_SUFFIXES, *gis.GIS_SUFFIXES, *WOODSTOCK_SUFFIXES)
 
 _TELLING_HEADERS = ("stand", "area", "age", "planted", "curve", "volume", "region", "capacity")
-_WKT_STARTS = ("POLYGON", "MULTIPOLYGON", "POINT")
+_WKT = re.compile(r"(POLYGON|MULTIPOLYGON|POINT) ?Z?M? ?\(", re.IGNORECASE)
 _SEARCHED_ROWS = 50
 _GLIMPSED_ROWS = 300
 _MOST_NEIGHBOURS = 20
@@ -72,9 +73,9 @@ class SourceFile(Remembering):
     def _sheet_table(self, interview: Interview, sheet: str, prefix: str) -> Source:
         row = interview.count(f"{prefix}header_row", self._header_row(sheet), "the first row of column names")
         source = self._whole_table(sheet, row)
-        if not (interview.is_given(f"{prefix}decimal") or source.has_ambiguous_numbers):
+        if not ((interview.is_given("decimal_mark") and not prefix) or source.has_ambiguous_numbers):
             return source
-        mark = _DECIMAL_MARKS[interview.text(f"{prefix}decimal", "unknown")]
+        mark = _DECIMAL_MARKS[interview.text("decimal_mark", "unknown")]
         return source.remembered(("with mark", mark), lambda: replace(source, decimal_mark=mark))
 
     def _header_row(self, sheet: str) -> int:
@@ -156,11 +157,11 @@ def _header_index(grid: Grid) -> int:
 
 
 def _is_all_words(row: list[Any]) -> bool:
-    return all(isinstance(cell, str) and isinstance(read_number(cell, "."), str) for cell in row if clean_text(cell))
+    return all(is_word(cell) for cell in row if clean_text(cell))
 
 
 def _table_in(grid: Grid, header: int) -> Source:
-    extract = extract_table(grid, header)
+    extract = extract_table(grid, header, holds_areas=lambda heading: likeness(heading, "area"))
     columns = dict(extract.columns)
     if not extract.file_rows:
         return Source(columns, np.arange(0))
@@ -174,18 +175,22 @@ def _table_in(grid: Grid, header: int) -> Source:
         units={name: clean_text(skipped[at]) for name, at in positions.items() if at < len(skipped)},
         separator=grid.separator,
     )
-    for column in named(columns, "geometry"):
-        if any(text.upper().startswith(_WKT_STARTS) for text in source.sample(column)):
-            source = replace(source, shapes=_from_wkt(source.texts(column)))
-            del columns[column]
-            break
+    for column in (*named(columns, "geometry"), *columns):
+        if any(_WKT.match(text) for text in source.sample(column)):
+            return with_shapes_from(source, column)
     return source
+
+
+def with_shapes_from(source: Source, column: str) -> Source:
+    """The table, with a column of WKT turned into its shapes."""
+    others = {name: cells for name, cells in source.columns.items() if name != column}
+    return replace(source, columns=others, shapes=_from_wkt(source.texts(column)), shapes_column=column)
 
 
 def _from_wkt(texts: np.ndarray) -> np.ndarray:
     import shapely
 
-    flat = [text if text.upper().startswith(_WKT_STARTS) else None for text in texts]
+    flat = [text if _WKT.match(text) else None for text in texts]
     with np.errstate(all="ignore"):
         return shapely.force_2d(shapely.from_wkt(np.array(flat, dtype=object), on_invalid="fix"))
 

@@ -45,7 +45,7 @@ def group_into_regions(
         *(["project"] if project.row_count("regions") else []),
         "one",
     ]
-    way = interview.text("regions", *_guess_way(interview, ways, columns), ways)
+    way = interview.text("regions_from", *_guess_way(interview, ways, columns), ways)
     spots = places.points if places else np.full((len(source), 2), np.nan)
     column, squares = "", dict[str, str]()
     if way == "column":
@@ -114,7 +114,7 @@ def _with_layer(interview: Interview, project: Project, reader: Reader) -> tuple
     file = reader.open(Path(path))
     sheet = choose_sheet(interview, "regions_layer", file, lambda layer: len(named([layer], "regions")))
     # The layer's own guesses stand; to change them, it is imported by itself.
-    aside = Interview({"repeated_ids": "number"})
+    aside = Interview({})
     source = file.table(aside, sheet)
     project, places = place_all(aside, project, source, "regions")
     project, names = _with_regions(interview, project, source, places)

@@ -7,8 +7,9 @@ from typing import Any, Literal, TypeVar
 
 import numpy as np
 
+from fdss.project.cells import UNCALCULATED
 from fdss.project.extraction import clean_key, clean_text
-from fdss.project.numbers import ambiguity, could_be_thousands, decimal_marks, read_number, read_numbers
+from fdss.project.numbers import ambiguity, could_be_thousands, decimal_marks, is_number, read_numbers
 from fdss.project.problems import Problem
 
 KEY_JOINER = "|"
@@ -33,6 +34,7 @@ class Source(Remembering):
     columns: dict[str, Sequence[Any]]  # Raw cells.
     rows: np.ndarray  # Each row's number in the file.
     shapes: np.ndarray | None = None
+    shapes_column: str = ""  # Where they came from, in a sheet.
     crs: str = ""
     notes: tuple[Problem, ...] = ()  # What was skipped or guessed in reading it.
     letters: dict[str, str] = field(default_factory=dict)  # Each column's letter, in a workbook.
@@ -66,7 +68,7 @@ class Source(Remembering):
     def holds_numbers(self, column: str) -> bool:
         def mostly_numbers() -> bool:
             texts = self.sample(column)
-            return 2 * sum(not isinstance(read_number(text, "."), str) for text in texts) >= len(texts) > 0
+            return 2 * sum(map(is_number, texts)) >= len(texts) > 0
 
         return self.remembered(("numeric", column), mostly_numbers)
 
@@ -88,6 +90,8 @@ class Source(Remembering):
         """Why a cell is of no use as an amount."""
         text = clean_text(self.columns[column][position])
         cell = f"cell {self.letters[column]}{self.rows[position]}" if column in self.letters else "the cell"
+        if text == UNCALCULATED:
+            return f"{cell} is a formula with no stored value. Open the workbook in Excel and save it again"
         if self._is_ambiguous(text) and np.isnan(self.numbers(column)[position]):
             return f"in {cell}, {ambiguity(text)} Or choose the decimal mark"
         return f"{cell} holds '{text[:60]}'" if text else f"{cell} is blank"

@@ -65,7 +65,7 @@ def find_curves(
         if beside
         else _guess_origin(interview, project, stands, others)
     )
-    origin = interview.text("curves", *guess)
+    origin = interview.text("curves_from", *guess)
     if origin == "growth_model":
         return StandCurves(*from_growth_model(interview, project, stands))
     if origin == "file":
@@ -107,7 +107,9 @@ def _yield_sheets(
 
 
 def _yield_file_beside(reader: Reader, own: SourceFile, stands: Source, used: tuple[str, ...]) -> str:
-    found = (file for file in reader.neighbours(own.path) if _yield_sheets(file, file.sheets, stands, used, False))
+    # Results are often saved beside the inventory, and their volumes by period look much like yields.
+    others = (file for file in reader.neighbours(own.path) if not {"Summary", "Stand schedule"} <= set(file.sheets))
+    found = (file for file in others if _yield_sheets(file, file.sheets, stands, used, False))
     return stands.remembered(("yield file", used), lambda: next((str(file.path) for file in found), ""))
 
 

@@ -11,12 +11,13 @@ from fdss.exchange.inbound.matching import folded
 from fdss.exchange.inbound.merging import optional_numbers, own_columns, row_names
 from fdss.exchange.inbound.placing import Places, place
 from fdss.exchange.inbound.planning import chosen_setting
-from fdss.exchange.inbound.reading import Reader, SourceFile
+from fdss.exchange.inbound.reading import Reader, SourceFile, with_shapes_from
 from fdss.exchange.inbound.regions import group_into_regions
 from fdss.exchange.inbound.source import Source
 from fdss.exchange.inbound.stand_curves import StandCurves, find_curves, from_woodstock
 from fdss.exchange.inbound.vocabulary import NO_WORDS, YES_WORDS, likeness, named
 from fdss.exchange.inbound.yield_layout import guess_class_years
+from fdss.project.problems import InputError
 from fdss.project.project import Project
 
 _BLANK = "(blank)"
@@ -26,6 +27,9 @@ def import_stands(
     interview: Interview, project: Project, reader: Reader, file: SourceFile, sheet: str, source: Source
 ) -> Project:
     places: Places | None = None
+    if interview.given("stands.geometry"):  # Such a column is found by its values, so this is asked only if told.
+        outlines = interview.column("stands.geometry", [], [source.shapes_column, *source.columns])
+        source = source if outlines == source.shapes_column else with_shapes_from(source, outlines)
     if source.shapes is not None:
         project, places = place(interview, project, source, "stands")
     interview.step = "columns"
@@ -58,7 +62,8 @@ def import_stands(
     interview.step = "gaps"
     staying = gaps.settle_ages(interview, source, age, cells, staying)
     project, staying = gaps.settle_curves(interview, curves.project, source, curves.key, cells, staying)
-    gaps.refuse_if_none_stay(staying)
+    if not staying.any():
+        raise InputError([] if interview.has_errors else "No stand is left to import.")
 
     interview.step = "map"
     if source.shapes is None and not file.woodstock:

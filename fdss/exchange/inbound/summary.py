@@ -19,9 +19,9 @@ def summary_lines(outcome: Outcome) -> list[str]:
             for table, column, noun in (("curves", "curve", "yield curve"), ("regions", "region", "region"))
         ]
         lines = [
-            f"{counted(outcome.stands, 'stand')}, {number(outcome.area, 3)} {area_unit}",
+            f"{counted(outcome.stands, 'stand')}, {_area(outcome.area)} {area_unit}",
             f"Harvestable: {counted(int(harvestable.sum()), 'stand')}, "
-            f"{number(project.values('stands', 'area')[harvestable].sum(), 3)} {area_unit}.",
+            f"{_area(project.values('stands', 'area')[harvestable].sum())} {area_unit}.",
             f"They use {' and '.join(in_use)}.",
         ]
     else:
@@ -34,6 +34,11 @@ def summary_lines(outcome: Outcome) -> list[str]:
         ]
         if outcome.table == "mills":
             lines.append(f"Their capacities add up to {number(project.values(table, 'capacity').sum(), 2)}.")
-    if "examples" in outcome.answers and outcome.answers["examples"].value == "yes":
+    if "example_mills" in outcome.answers and outcome.answers["example_mills"].value == "yes":
         lines.append("Mills, costs and prices are examples, sized to this forest: replace them with your own.")
     return lines
+
+
+def _area(area: float) -> str:
+    """To as many as three decimals, for comparing with the user's own total."""
+    return number(area, next(places for places in range(4) if round(area, places) == round(area, 3)))

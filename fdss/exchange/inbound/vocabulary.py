@@ -73,28 +73,11 @@ _AREA_UNITS = {
     "km2": "km2 sqkm",
 }
 _VOLUME_UNITS = {"m3": "m3 m3ha", "ft3": "ft3 cuft", "mbf": "mbf", "cord": "cord cords", "t": "tonnes tons"}
-YES_WORDS = frozenset(
-    [
-        "yes",
-        "y",
-        "true",
-        "t",
-        "1",
-        "x",
-        "sim",
-        "si",
-        "oui",
-        "ja",
-        "kylla",
-        "managed",
-        "operable",
-        "harvestable",
-        "available",
-    ]
-)
-NO_WORDS = frozenset(
-    ["no", "n", "false", "f", "0", "nao", "non", "nein", "nej", "ei", "unmanaged", "inoperable", "reserve", "reserved"]
-)
+_FLAGS = {
+    "yes": "yes y true t 1 x sim si oui ja kylla managed operable harvestable available",
+    "no": "no n false f 0 nao non nein nej ei unmanaged inoperable reserve reserved",
+}
+YES_WORDS, NO_WORDS = (frozenset(words.split()) for words in _FLAGS.values())
 
 
 @lru_cache(maxsize=4096)

@@ -55,7 +55,9 @@ class Case:
         return unit(self.project.unit(template))
 
     def subtitle(self, plan: Plan) -> str:
-        return f"{APPROACH_TITLES[plan.approach]} plan, scenario {plan.scenario}"
+        return (
+            f"{APPROACH_TITLES[plan.approach]} plan{' for the given mills' * plan.mills_held}, scenario {plan.scenario}"
+        )
 
     def findings(self) -> list[str]:
         """The answer in a few sentences."""

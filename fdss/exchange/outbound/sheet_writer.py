@@ -8,10 +8,9 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-import xlsxwriter
-
 from fdss.exchange.outbound.contents import OUT_OF_DATE
 from fdss.exchange.outbound.listing import Field, Listing
+from fdss.project.workbook_writing import write_text
 from fdss.results.colours import GREENS
 
 _LONGEST_NAME = 31
@@ -35,8 +34,8 @@ def sheet_name(wanted: str, taken: Collection[str]) -> str:
 
 
 class Book:
-    def __init__(self, path: str, title: str, out_of_date: bool, large: bool) -> None:
-        self.file = xlsxwriter.Workbook(path, {"constant_memory": large, "use_zip64": large})
+    def __init__(self, file: Any, title: str, out_of_date: bool) -> None:
+        self.file = file
         self.file.set_properties({"title": " ".join(title.split())})
         self.out_of_date = out_of_date
         self._styles: dict[tuple[Any, ...], Any] = {}
@@ -85,7 +84,7 @@ class Sheet:
             self.line(OUT_OF_DATE, bold=True, font_color="#c00000")
 
     def line(self, words: str, **style: Any) -> None:
-        self._text(self.row, 0, words, self.book.style(**style))
+        write_text(self.cells, self.row, 0, words, self.book.style(**style))
         self.row += 1
 
     def paragraphs(self, sentences: Iterable[str], **style: Any) -> None:
@@ -160,19 +159,12 @@ class Sheet:
     def _row(self, cells: Sequence[Any], styles: Sequence[Any]) -> None:
         for column, (cell, style) in enumerate(zip(cells, styles, strict=True)):
             if isinstance(cell, str) and cell:
-                self._text(self.row, column, cell, style)
+                write_text(self.cells, self.row, column, cell, style)
             elif isinstance(cell, float) and math.isfinite(cell):
                 self.cells.write_number(self.row, column, cell + 0.0, style)
             else:
                 self.cells.write_blank(self.row, column, None, style)
         self.row += 1
-
-    def _text(self, row: int, column: int, words: str, style: Any) -> None:
-        """Never a formula or a link, whatever it starts with."""
-        if words.startswith("<r>") and words.endswith("</r>"):  # The library would pass this on as markup.
-            self.cells.write_rich_string(row, column, words[0], words[1], words[2:], style)
-        else:
-            self.cells.write_string(row, column, words, style)
 
 
 def _look(field: Field) -> dict[str, Any]:

@@ -6,14 +6,13 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from xlsxwriter.exceptions import FileCreateError
 
 from fdss.exchange.outbound import plan_listings, project_listings
 from fdss.exchange.outbound.contents import Case, cases_of
 from fdss.exchange.outbound.listing import Listing
 from fdss.exchange.outbound.sheet_writer import Book, Placed, Sheet
-from fdss.project.atomic import replacing
 from fdss.project.project import Project
+from fdss.project.workbook_writing import new_workbook
 from fdss.results.colours import APPROACH_COLOURS, NEUTRAL, TERM_COLOURS, palette
 from fdss.results.plan import COST_TERMS, Plan
 from fdss.results.words import APPROACH_TITLES
@@ -27,8 +26,8 @@ def write_workbook(project: Project, plans: Sequence[Plan], path: Path | str, ou
     """The first scenario's plans in full; for each other scenario, a summary and its place in the comparison."""
     main, *others = cases_of(project, plans)
     large = any(len(plan.table("schedule")) > _ROWS_KEPT_IN_MEMORY for plan in main.found)
-    with replacing(path) as temporary:
-        book = Book(str(temporary), project.setting("name"), out_of_date, large)
+    with new_workbook(path, streaming=large) as file:
+        book = Book(file, project.setting("name"), out_of_date)
         _summary(book, "Summary", main)
         _details(book, main, main.lead, "")
         _comparison(book, main, plans)
@@ -38,10 +37,6 @@ def write_workbook(project: Project, plans: Sequence[Plan], path: Path | str, ou
             _details(book, main, plan, f" ({plan.approach})")
         for case in others:
             _summary(book, case.lead.scenario, case)
-        try:
-            book.file.close()
-        except FileCreateError as error:
-            raise error.args[0] from None  # The system's own error, which `replacing` puts into words.
 
 
 def _summary(book: Book, name: str, case: Case) -> None:

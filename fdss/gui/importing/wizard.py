@@ -59,8 +59,8 @@ class ImportWizard(QDialog):
     def dropEvent(self, event: QDropEvent) -> None:
         """On the page of yields, a dropped file is the yield table."""
         path = next(url.toLocalFile() for url in event.mimeData().urls() if url.isLocalFile())
-        if self.page == "yields" and "curves" in self.outcome.answers:
-            self._given["curves"] = "file"
+        if self.page == "yields" and "curves_from" in self.outcome.answers:
+            self._given["curves_from"] = "file"
             self._answer("yields", path)
         else:
             self.open_file(path)

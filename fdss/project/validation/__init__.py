@@ -15,7 +15,8 @@ def check(project: Project, needs_mills: bool | None = None) -> list[Problem]:
     alone. With None, all that it holds is checked, including what each scenario makes of it.
     """
     problems = _check_as_it_stands(project, needs_mills)
-    problems += tables.check_table(project, "scenarios") + scenarios.check_changes(project)
+    problems += tables.check_table(project, "scenarios")
+    problems += scenarios.check_changes(project, _MILL_TABLES if needs_mills is False else ())
     if needs_mills is None:
         problems += tables.check_table(project, "probabilities") + scenarios.check_probabilities(project)
         problems += tables.check_table(project, "simulation")
@@ -28,7 +29,8 @@ def _check_as_it_stands(project: Project, needs_mills: bool | None) -> list[Prob
     skipped = {"scenarios", "probabilities", "simulation", "import_mappings"}
     skipped |= _MILL_TABLES if needs_mills is False else set()
     problems = [problem for name in TABLES if name not in skipped for problem in tables.check_table(project, name)]
-    problems += settings.check_settings(project) + forest.check_forest(project, with_logs=needs_mills is not False)
+    problems += settings.check_settings(project) + settings.check_degrees(project)
+    problems += forest.check_forest(project, with_logs=needs_mills is not False)
     problems += rules.check_forest_rules(project)
     if needs_mills is not False:
         problems += rules.check_sales_limits(project) + rules.check_period_factors(project)

@@ -20,7 +20,7 @@ from fdss.project.validation.faults import (
     sound,
     warning,
 )
-from fdss.project.validation.settings import PATTERN
+from fdss.project.validation.settings import PATTERN, pattern_words
 from fdss.project.validation.tables import check_column
 
 _PATTERN_AGES = {"E": "early_age", "O": "on_time_age", "L": "late_age"}
@@ -29,7 +29,7 @@ _MATERIALS = {"wood_types": "wood_type", "log_types": "log_type", "byproducts": 
 
 def check_forest(project: Project, with_logs: bool) -> list[Problem]:
     problems = [missing_table(table) for table in FOREST_TABLES if not project.row_count(table)]
-    problems += _check_stands(project) + _check_curves(project, project.setting("patterns") or "")
+    problems += _check_stands(project) + _check_curves(project, tuple(pattern_words(project)))
     return problems + _check_names(project, with_logs) + _check_yields(project, with_logs)
 
 
@@ -52,14 +52,14 @@ def _percentages(project: Project, table: str, column: str) -> Iterator[Problem]
 
 
 @reads("curves", "stands.curve", "yields.curve")
-def _check_curves(project: Project, patterns: str) -> Iterator[Problem]:
+def _check_curves(project: Project, patterns: tuple[str, ...]) -> Iterator[Problem]:
     curves = project.cells("curves", "curve")
     in_use = among(curves, _curves_in_use(project))
     yield from _percentages(project, "curves", "regrowth_stocking")
     yield from out_of_order(project, "curves", "min_age", "max_age")
     yield from out_of_order(project, "curves", "early_age", "on_time_age", warning)
     yield from out_of_order(project, "curves", "on_time_age", "late_age", warning)
-    letters = {letter for pattern in patterns.split() if PATTERN.fullmatch(pattern) for letter in pattern}
+    letters = {letter for pattern in patterns if PATTERN.fullmatch(pattern) for letter in pattern}
     for letter, column in _PATTERN_AGES.items():
         if letter in letters:
             blank = in_use & (project.texts("curves", column) == "")

@@ -1,6 +1,6 @@
 """Scenarios and their probabilities."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -14,7 +14,7 @@ from fdss.project.validation.faults import among, each, error, quoted, sound
 _PROBABILITY_ROUNDING = 0.0101  # Three times 0.33 will do.
 
 
-def check_changes(project: Project) -> list[Problem]:
+def check_changes(project: Project, unread_tables: Collection[str] = ()) -> list[Problem]:
     problems = []
     multiplies = project.texts("scenarios", "multiply") != ""
     for position, row in enumerate(project.rows("scenarios")):
@@ -28,7 +28,7 @@ def check_changes(project: Project) -> list[Problem]:
             fault = "table", f"A scenario cannot change the table {row['table']}."
         elif row["set"] and multiplies[position]:
             fault = "set", "Give multiply or set, not both."
-        else:
+        elif row["table"] not in unread_tables:
             fault = fault_in(project, change_of(row))
         if fault:
             problems.append(error("scenarios", position, *fault))

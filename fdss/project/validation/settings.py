@@ -2,19 +2,21 @@
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 
 import numpy as np
 
 from fdss.project.cells import as_text, normalised
-from fdss.project.geography import METRES_PER_UNIT, distance_per_coordinate
+from fdss.project.geography import METRES_PER_UNIT, distance_per_coordinate, is_in_degrees
 from fdss.project.limits import MAX_PERIODS
 from fdss.project.problems import InputError, Problem, closest, did_you_mean
 from fdss.project.project import Project
-from fdss.project.schema import SETTINGS
-from fdss.project.validation.faults import each, error, missing_table, quoted, reads, warning
+from fdss.project.schema import SETTINGS, WEIGHTED_TERMS
+from fdss.project.validation.faults import each, error, missing_table, quoted, reads, sound, warning
 from fdss.project.validation.tables import check_cells
 
 PATTERN = re.compile("[EOL]*N*")
+_MOST_ROWS = 200  # More than these are another table under the wrong name, whose first rows tell enough.
 
 
 @reads("settings")
@@ -26,14 +28,9 @@ def check_settings(project: Project) -> Iterator[Problem]:
         yield error("settings", None, "value", "The column value is missing or blank.")
     if not any(names) or not project.column_digest("settings", "value"):
         return
-    unknown = [name != "" and name not in SETTINGS for name in names]
-    yield from each(
-        "settings",
-        "setting",
-        unknown,
-        lambda at: f"There is no setting {quoted(names[at])}.{did_you_mean(names[at], SETTINGS)}",
-    )
-    mistyped = {closest(names[position], SETTINGS) for position in np.flatnonzero(unknown)[:50]}
+    unknown = {position: name for position, name in enumerate(names[:_MOST_ROWS]) if name and name not in SETTINGS}
+    yield from (_unknown_setting(position, name) for position, name in unknown.items())
+    mistyped = {closest(name, SETTINGS) for name in unknown.values()}
     rows = {name: names.index(name) for name in SETTINGS if name in names}
     for name, setting in SETTINGS.items():
         if name in rows:
@@ -43,6 +40,28 @@ def check_settings(project: Project) -> Iterator[Problem]:
             yield error("settings", None, "setting", f"The setting {name} is missing. {setting.meaning}.")
     for report, name, message in _doubts(project):
         yield report("settings", rows.get(name), "value", message)
+
+
+def _unknown_setting(position: int, name: str) -> Problem:
+    """An error if one of ours was surely meant; anything else is the user's own note."""
+    weights = [f"{term}_weight" for term in WEIGHTED_TERMS]
+    is_weight = "weight" in name.lower() or name.lower() in WEIGHTED_TERMS
+    if hint := f" The weights are: {', '.join(weights)}." if is_weight else did_you_mean(name, SETTINGS):
+        return error("settings", position, "setting", f"There is no setting {quoted(name)}.{hint}")
+    return warning("settings", position, "setting", f"There is no setting {quoted(name)}, so it is kept but not used.")
+
+
+@reads("settings", "regions", "sites")
+def check_degrees(project: Project) -> Iterator[Problem]:
+    with suppress(InputError):  # An unknown system is reported with the settings.
+        for table in ("regions", "sites") if is_in_degrees(project) else ():
+            for axis, name, most in (("x", "longitude", 360), ("y", "latitude", 90)):
+                message = f"The coordinate system is in degrees, and this is no {name}."
+                yield from each(table, axis, np.abs(sound(project, table, axis)) > most, message)
+
+
+def pattern_words(project: Project) -> list[str]:
+    return (project.setting("patterns") or "").upper().replace(",", " ").split()
 
 
 def _faults(project: Project, name: str) -> list[Problem]:
@@ -68,8 +87,8 @@ def _doubts(project: Project) -> Iterator[tuple]:
             yield warning, name, f"A {name} of {as_text(value)} means {value * 100:g}%. {meant}"
     if sound_setting(project, "road_factor") < 1:
         yield warning, "road_factor", "A road_factor below 1 makes roads shorter than the straight line."
-    if wrong := [word for word in (project.setting("patterns") or "").split() if not PATTERN.fullmatch(word)]:
-        rule = "Use the capitals E, O and L, with N only at the end, and spaces between patterns: EEN OLN."
+    if wrong := [word for word in pattern_words(project) if not PATTERN.fullmatch(word)]:
+        rule = "Use the letters E, O and L, with N only at the end, and spaces between patterns: EEN OLN."
         yield error, "patterns", f"{quoted(wrong[0])} is not one of the possible patterns. {rule}"
     try:
         distance_per_coordinate(project)

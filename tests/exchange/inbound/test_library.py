@@ -27,7 +27,7 @@ def test_every_example_is_marked_and_can_be_declined(tmp_path):
     project = forest(tmp_path)
     for table in ("mill_types", "capacity_options", "products", "sites", "log_types", "wood_types"):
         assert set(cells(project, table, "note")) == {EXAMPLE}
-    assert forest(tmp_path, examples="no").row_count("mill_types") == 0
+    assert forest(tmp_path, example_mills="no").row_count("mill_types") == 0
 
 
 def test_a_forest_that_shrinks_uncut_starts_with_an_ending_stock_that_it_can_keep(tmp_path):

@@ -109,7 +109,7 @@ def test_regions_from_a_grid_one_region_or_a_layer(tmp_path):
     stands = layer(tmp_path / "a.gpkg", SQUARES, UTM, age=[1, 2])
     assert cells(imported(stands, grid_km=2), "stands", "region") == ["E500 N6000", "E502 N6000"]
     # The centres, 500,050 and 503,100, weighted 1 to 4.
-    assert cells(imported(stands, regions="one"), "regions", "x") == pytest.approx([502_490])
+    assert cells(imported(stands, regions_from="one"), "regions", "x") == pytest.approx([502_490])
     halves = [box(499_000, 5_999_000, 501_000, 6_001_000), box(501_000, 5_999_000, 502_900, 6_001_000)]
     regions = layer(tmp_path / "b.geojson", in_system(halves, "EPSG:4326"), watershed=["West", "East"])
     outcome = import_file(stands, answers={"regions_file": regions})

@@ -135,7 +135,7 @@ def test_semicolons_decimal_commas_and_other_encodings(tmp_path):
 def test_an_ambiguous_number_is_refused_until_the_decimal_mark_is_given(tmp_path, written, mark, area):
     path = text_file(tmp_path, f"stand;area\nA;{written}\nB;7\n")
     assert "ambiguous" in errors_of(path)[0].message
-    assert cells(imported(path, decimal=mark), "stands", "area") == [area, 7]
+    assert cells(imported(path, decimal_mark=mark), "stands", "area") == [area, 7]
 
 
 @pytest.mark.parametrize(("cell", "told"), [(None, "B4 is blank"), (-2, "B4 holds '-2'"), ("=1+2", "formula")])
@@ -152,10 +152,9 @@ def test_a_missing_sheet_is_named(tmp_path):
     assert "'Three'" in error.message and "One, Two" in error.message
 
 
-def test_repeated_names_are_numbered_or_refused(tmp_path):
+def test_repeated_names_are_numbered(tmp_path):
     path = text_file(tmp_path, "stand,area\nA,1\nA,2\nA (2),3\n,4\n")
     assert cells(imported(path), "stands", "stand") == ["A", "A (2) (2)", "A (2)", "row 5"]
-    assert [error.row for error in errors_of(path, repeated_ids="stop")] == [3]
 
 
 GAPS = "stand,area,age,curve\nA,1,40,pine\nB,2,,pine\nC,4,30,oak\n"

@@ -2,7 +2,9 @@ import pytest
 
 from fdss.exchange.inbound.importing import import_file
 from fdss.exchange.inbound.reading import Reader
+from fdss.exchange.outbound.workbook import write_workbook
 from fdss.project.validation import check
+from tests.support.hand_cases import small, solved
 from tests.support.inventories import STANDS, YIELDS, cells, errors_of, forest, imported, points_of, text_file, workbook
 
 
@@ -158,3 +160,9 @@ def test_only_a_reader_that_looks_around_finds_the_yields_beside_the_stands(tmp_
     text_file(tmp_path, YIELDS, "b.csv")
     assert import_file(stands).project.keys("curves") == []
     assert import_file(stands, reader=Reader(looks_around=True)).project.keys("curves") == ["pine", "fir"]
+
+
+def test_results_beside_the_inventory_are_not_taken_for_yields(tmp_path):
+    write_workbook(small(), [solved(small())], tmp_path / "plan.xlsx")
+    stands = text_file(tmp_path, "stand,region,area,age,site_class,cover\n1,R,5,60,5,softwood\n")
+    assert import_file(stands, reader=Reader(looks_around=True)).answers["curves_from"].value == "growth_model"

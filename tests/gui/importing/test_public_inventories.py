@@ -1,10 +1,10 @@
 """Each public inventory goes from its untouched files through the wizard to a plan, or onto the map."""
 
 import pytest
-from fdss.solve.planner import Planner
 
 from fdss.gui.importing.wizard import ImportWizard
 from fdss.solve.options import SolveOptions
+from fdss.solve.planner import Planner
 from tests.support.public_cases import TSA29_VOLUME, tsa29mini
 from tests.support.wizard_driver import Driver
 
@@ -65,7 +65,7 @@ def test_tsa29mini_gives_the_known_volume(start, shared):
 
 def test_the_japanese_forest_imports_and_draws(start):
     user = start("jp-national-forest/akamatsu_filter.gpkg")
-    for question, value in {"stands.age": "A45_017", "regions": "column", "stands.region": "A45_009"}.items():
+    for question, value in {"stands.age": "A45_017", "regions_from": "column", "stands.region": "A45_009"}.items():
         user.answer(question, value)
     assert user.wizard.preview.map.isVisible()
     project = user.finish()

@@ -20,8 +20,8 @@ def test_from_no_file_to_a_project_with_the_buttons(tmp_path, start, monkeypatch
     user = start()
     assert not user.wizard.next.isEnabled()
     user.click(user.wizard.file.browse)
-    assert user.wizard.status.text() == "3 stands, 35.500 ha"
-    user.answer("curves", "file")
+    assert user.wizard.status.text() == "3 stands, 35.5 ha"
+    user.answer("curves_from", "file")
     assert not user.wizard.next.isEnabled()
     user.click(user.go_to("yields").editor.browse)
     project = user.finish()
@@ -34,7 +34,7 @@ def test_guesses_are_marked_and_can_be_changed_and_reset(tmp_path, start):
     assert (user.go_to("stands.area").badge.text(), user.go_to("area_unit").badge.text()) == ("guessed", "check")
     user.answer("stands.area", "gross")
     user.answer("area_unit", "m2")
-    assert user.wizard.status.text() == "1 stand, 2.000 ha"
+    assert user.wizard.status.text() == "1 stand, 2 ha"
     assert user.wizard.preview.table.cells.sheet[1].title == "gross\n→ Area"
     user.click(user.go_to("stands.area").reset)
     assert cells(user.finish(), "stands", "area") == [1]

@@ -87,8 +87,10 @@ class Model:
         if not resetting:
             interview.warn("stands", "The model has no action that resets the age (Y), so no stand is harvestable.")
         chosen = "".join(resetting)
-        if len(resetting) > 1 or (resetting and interview.is_given("action")):
-            chosen = interview.text("action", [*named(resetting, "clear_cut"), *resetting][0], "by its name", resetting)
+        if len(resetting) > 1 or (resetting and interview.is_given("clear_cut_action")):
+            chosen = interview.text(
+                "clear_cut_action", [*named(resetting, "clear_cut"), *resetting][0], "by its name", resetting
+            )
         for name, action in self._actions.items():
             other = [action.declaration.unsupported("One clear-cut action is imported; this action is left out.")]
             interview.report(action.unsupported if name == chosen else other)
