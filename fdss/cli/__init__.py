@@ -5,11 +5,14 @@ import os
 import sys
 import traceback
 from collections.abc import Sequence
+from contextlib import closing
 
 from fdss.cli.console import BAD_INPUT, NO_PLAN, json_alone_on_stdout, print_json, tell, tolerate_any_encoding
 from fdss.cli.parser import parse
 from fdss.project.problems import InputError, Problem
+from fdss.solve.worker import SolverProcess
 
+_SOLVING = ("solve", "sweep", "tornado", "hedge")
 # What each command's JSON holds besides its problems, when it fails.
 _EMPTY_JSON: dict[str, dict[str, object]] = {
     "solve": {"plans": []},
@@ -37,8 +40,12 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _run(words: list[str]) -> int:
     try:
-        args = parse(words)
-        return args.run(args)
+        with closing(SolverProcess()) as solver:
+            if words and words[0] in _SOLVING:
+                solver.start()  # It loads its libraries while this process loads its own.
+            args = parse(words)
+            args.solver = solver
+            return args.run(args)
     except SystemExit as leaving:  # After --help or --version.
         return leaving.code if isinstance(leaving.code, int) else 0
     except InputError as error:

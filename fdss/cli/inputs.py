@@ -1,19 +1,21 @@
-"""The files that a command names: projects, layouts and outputs."""
+"""The files that a command names: projects and outputs."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 from fdss.cli.console import tell
 from fdss.locations import sample_projects
-from fdss.project.extraction import clean_key, extract_table, find_header, plain_name
-from fdss.project.files import load_with_warnings
-from fdss.project.grids import read_grids
-from fdss.project.numbers import read_numbers
+from fdss.project.extraction import plain_name
+from fdss.project.files import is_single_file, load_with_warnings
 from fdss.project.problems import InputError, Problem
 from fdss.project.project import Project
+from fdss.project.scenarios import apply_scenario
+from fdss.project.schema import BASE_SCENARIO
 from fdss.project.validation import check
-from fdss.results.plan import Mill
+from fdss.results.plan import Plan
+from fdss.results.storage import load_with_plans
 
 
 def project_path(name: str) -> Path:
@@ -25,19 +27,44 @@ def project_path(name: str) -> Path:
         if plain_name(name) in (plain_name(title), plain_name(path.stem)) and Path(name).name == name:
             return path
     known = ", ".join(path.stem for path in samples.values())
-    raise InputError(f"There is no file, folder or sample '{name}'. The samples are: {known}.")
+    raise InputError(f"There is no file, folder or sample '{name}'. The samples are: {known}. See: fdss --help")
+
+
+def project_and_plans(path: Path) -> tuple[Project, list[Plan]]:
+    if is_single_file(path):
+        return load_with_plans(path)
+    loaded = load_with_warnings(path)
+    tell(loaded.warnings)
+    return loaded.project, []
 
 
 @contextmanager
-def opened(name: str, needs_mills: bool = True) -> Iterator[Project]:
-    """The project, after showing its warnings. Errors raised in the block get the row numbers of its file."""
+def opened(name: str, scenario: str = BASE_SCENARIO, needs_mills: bool = True) -> Iterator[Project]:
+    """A project that is fit to solve, after showing its warnings. Errors get the row numbers of its file."""
     loaded = load_with_warnings(project_path(name))
-    warnings = [problem for problem in check(loaded.project, needs_mills) if problem.severity == "warning"]
-    tell([*loaded.warnings, *loaded.in_file(warnings)])
+    problems = check(loaded.project, needs_mills)
+    tell([*loaded.warnings, *loaded.in_file(problem for problem in problems if problem.severity == "warning")])
     try:
+        if errors := _errors(problems):
+            raise InputError(errors + _forest_hint(loaded.project) * needs_mills)
+        if errors := _errors(check(apply_scenario(loaded.project, scenario), needs_mills)):
+            raise InputError(replace(error, message=f"In scenario '{scenario}': {error.message}") for error in errors)
         yield loaded.project
     except InputError as error:
         raise InputError(loaded.in_file(error.problems)) from None
+
+
+def _errors(problems: list[Problem]) -> list[Problem]:
+    return [problem for problem in problems if problem.severity == "error"]
+
+
+def _forest_hint(project: Project) -> list[Problem]:
+    message = "The project has no mills. To plan its harvest alone, use: fdss solve --approach forest"
+    return (
+        []
+        if project.row_count("mill_types") or _errors(check(project, False))
+        else [Problem("warning", None, None, None, message)]
+    )
 
 
 def check_output(path: Path | None, suffixes: tuple[str, ...], project: str | None = None) -> None:
@@ -50,28 +77,3 @@ def check_output(path: Path | None, suffixes: tuple[str, ...], project: str | No
         raise InputError(f"Cannot write {path}: its folder does not exist.")
     if project and path.exists() and path.samefile(project_path(project)):
         raise InputError(f"Cannot write {path}: it is the project itself. Choose another name.")
-
-
-def read_layout(path: Path, project: Project) -> tuple[Mill, ...]:
-    """The mills in a CSV file or in a workbook's first sheet."""
-    grid = next(iter(read_grids(path).values()))
-    table = extract_table(grid, find_header(grid, Mill._fields))
-    columns = {plain_name(heading): cells for heading, cells in table.columns.items()}
-    if missing := [name for name in Mill._fields if plain_name(name) not in columns]:
-        raise InputError(Problem("error", path.name, None, name, "A layout needs this column.") for name in missing)
-    mill_types, sites, capacities = (columns[plain_name(name)] for name in Mill._fields)
-    mills: dict[tuple[str, str], Mill] = {}
-    problems = []
-    cells = zip(map(clean_key, mill_types), map(clean_key, sites), read_numbers(capacities).tolist(), strict=True)
-    for row, (mill_type, site, capacity) in zip(table.file_rows, cells, strict=True):
-        faults = (
-            (mill_type not in project.keys("mill_types"), "mill_type", f"There is no mill type '{mill_type}'."),
-            (site not in project.keys("sites"), "site", f"There is no site '{site}'."),
-            ((mill_type, site) in mills, "site", f"{mill_type} at {site} is listed twice."),
-            (isinstance(capacity, str) or not capacity > 0, "capacity", "The capacity must be a number above 0."),
-        )
-        problems += [Problem("error", path.name, row, column, message) for wrong, column, message in faults if wrong]
-        mills[mill_type, site] = Mill(mill_type, site, capacity)
-    if problems:
-        raise InputError(problems)
-    return tuple(mills.values())

@@ -31,7 +31,7 @@ def parse(words: list[str]) -> argparse.Namespace:
     )
     parser.add_argument("--version", action="version", version=_version() if "--version" in words else "")
     parser.add_argument("--self-test", action="store_true", help="try the window, solvers, imports and exports")
-    commands = parser.add_subparsers(title="commands", metavar="", prog="fdss", required=True)
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", prog="fdss", required=True)
     _add_solve(commands)
     _add_studies(commands)
     import_command.add_parser(commands)
@@ -128,7 +128,7 @@ def _add_solve(commands: Any) -> None:
 
 
 def _add_studies(commands: Any) -> None:
-    parser = _command(commands, "compare", "solve all scenarios, or several simulated forests, side by side", json=True)
+    parser = _command(commands, "compare", "solve all scenarios, or simulated forests, side by side", json=True)
     _add_solving_flags(parser, ("both", "integrated", "separate", "forest"), "each scenario", scenario=False)
     parser.add_argument("--scenario", action="append", metavar="NAME", help="only this one; may be repeated")
     parser.add_argument("--forests", type=_COUNT, metavar="N", help="compare with N new draws of a simulated forest")

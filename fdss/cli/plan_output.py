@@ -21,6 +21,7 @@ def plan_json(plan: Plan) -> dict[str, Any]:
         "present_values": {term: plan.present_values.get(term) for term in ("revenue", *COST_TERMS)},
         "penalty": plan.present_values.get("penalty"),
         "method": plan.method,
+        "mills_held": plan.mills_held,
         "notes": plan.notes,
         "shortfalls": plan.table("shortfalls").to_dict("records"),
         "conflicts": plan.table("conflicts").to_dict("records"),

@@ -7,8 +7,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from fdss.cli.console import BAD_INPUT, DONE, NO_PLAN, print_json, problem_lines, tell
-from fdss.cli.inputs import check_output, opened, project_path
+from fdss.cli.console import BAD_INPUT, DONE, NO_PLAN, print_json, problem_lines
+from fdss.cli.inputs import check_output, opened, project_and_plans, project_path
 from fdss.project import files, validation
 from fdss.project.problems import InputError
 from fdss.project.project import Project
@@ -54,17 +54,12 @@ def check(args: argparse.Namespace) -> int:
 
 
 def convert(args: argparse.Namespace) -> int:
-    from fdss.results.storage import load_with_plans, save_with_plans
+    from fdss.results.storage import save_with_plans
 
     source = project_path(args.project)
-    if files.is_single_file(source):
-        project, plans = load_with_plans(source)
-    else:
-        loaded = files.load_with_warnings(source)
-        project, plans = loaded.project, []
-        tell(loaded.warnings)
+    project, plans = project_and_plans(source)
     save_with_plans(project, plans, args.other)
-    print(f"Wrote {args.other}. {_described(project)}.")
+    print(f"Wrote {'the folder ' * args.other.is_dir()}{args.other}. {_described(project)}.")
     if plans and not files.is_single_file(args.other):
         print(f"Only a .fdss file holds plans; those in {source.name} were not copied.")
     return DONE
@@ -111,7 +106,7 @@ def export_model(args: argparse.Namespace) -> int:
     from fdss.solve.export import write_model
 
     check_output(args.out, (".mps", ".lp"))
-    with opened(args.project) as project:
+    with opened(args.project, args.scenario) as project:
         write_model(apply_scenario(project, args.scenario), args.out)
     print(f"Wrote {args.out}.")
     return DONE

@@ -19,9 +19,9 @@ def solve_options(args: argparse.Namespace, **more: Any) -> SolveOptions:
 class Run:
     """Jobs run in a child process, as no back end stops promptly when asked."""
 
-    def __init__(self, seconds_allowed: float = math.inf) -> None:
+    def __init__(self, process: SolverProcess, seconds_allowed: float = math.inf) -> None:
         self.line, self.interrupted = ProgressLine(), False
-        self._seconds_allowed, self._process = seconds_allowed, SolverProcess()
+        self._seconds_allowed, self._process = seconds_allowed, process
         self._handles_signals = threading.current_thread() is threading.main_thread()
 
     def __enter__(self) -> "Run":
@@ -30,7 +30,6 @@ class Run:
         return self
 
     def __exit__(self, kind: type | None, error: BaseException | None, trace: TracebackType | None) -> None:
-        self._process.close()
         self.line.clear()
         if self._handles_signals:
             signal.signal(signal.SIGINT, self._usual_handler)

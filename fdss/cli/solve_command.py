@@ -3,7 +3,8 @@
 import argparse
 from functools import partial
 
-from fdss.cli.inputs import opened, read_layout
+from fdss.cli.inputs import opened
+from fdss.cli.layout_file import read_layout
 from fdss.cli.plan_output import check_outputs, finish, plan_text
 from fdss.cli.running import Run, solve_options
 from fdss.project.problems import InputError
@@ -14,7 +15,7 @@ from fdss.results.formatting import money
 from fdss.results.plan import Plan, Status
 from fdss.results.words import proof_sentence
 from fdss.solve.options import Progress, SolveOptions
-from fdss.solve.worker import solve_job
+from fdss.solve.worker import SolverProcess, solve_job
 
 _GRACE_SECONDS = 8.0  # CBC overruns its time limit many times over, so the limit is also kept from outside.
 
@@ -23,18 +24,17 @@ def solve(args: argparse.Namespace) -> int:
     check_outputs(args)
     if args.mills and args.approach == "forest":
         raise InputError("--mills does not go with --approach forest, which plans no mills.")
-    with opened(args.project, needs_mills=args.approach != "forest") as project:
-        mills = read_layout(args.mills, project) if args.mills else None
-        plans = _plans(
-            project, solve_options(args, scenario=args.scenario, mills=mills, keep_proving=args.keep_proving)
-        )
+    with opened(args.project, args.scenario, needs_mills=args.approach != "forest") as project:
+        mills = read_layout(args.mills, apply_scenario(project, args.scenario)) if args.mills else None
+        options = solve_options(args, scenario=args.scenario, mills=mills, keep_proving=args.keep_proving)
+        plans = _plans(args.solver, project, options)
     parts = [project.setting("name"), *(plan_text(project, plan) for plan in plans)]
     if len(plans) == 2 and all(plan.found for plan in plans):
         parts.append(gain_sentence(plans[0], plans[1], project.setting("currency")))
     return finish(args, project, plans, "\n\n".join(parts))
 
 
-def _plans(project: Project, options: SolveOptions) -> list[Plan]:
+def _plans(solver: SolverProcess, project: Project, options: SolveOptions) -> list[Plan]:
     best: dict[str, Plan] = {}
 
     def on_progress(progress: Progress) -> None:
@@ -44,7 +44,7 @@ def _plans(project: Project, options: SolveOptions) -> list[Plan]:
         if (plan := next(reversed(best.values()), None)) and plan.npv is not None:
             run.line.message += f". Best: {money(plan.npv, project.setting('currency'))}. {proof_sentence(plan)}"
 
-    with Run(options.time_limit + _GRACE_SECONDS) as run:
+    with Run(solver, options.time_limit + _GRACE_SECONDS) as run:
         plans = run.result(partial(solve_job, project, options), on_progress)
     if plans is not None and (run.interrupted or all(plan.status != "stopped" for plan in plans)):
         return plans

@@ -34,7 +34,7 @@ def compare(args: argparse.Namespace) -> int:
     scenarios = args.scenario or ["base"]
     if args.forests and len(scenarios) > 1:
         raise InputError("--forests compares forests under one scenario; give at most one --scenario.")
-    with opened(args.project, needs_mills=args.approach != "forest") as project, Run() as run:
+    with opened(args.project, needs_mills=args.approach != "forest") as project, Run(args.solver) as run:
         options, watching = solve_options(args, scenario=scenarios[0]), (run.show, run.should_stop, args.workers)
         run.line.message = "Solving"
         if args.forests:
@@ -72,7 +72,7 @@ def _study_job(study: Callable[..., Any], planner: Any, report: Any, should_stop
     return study(planner, on_progress=report, should_stop=should_stop)
 
 
-def _studied(study: Callable[..., Any]) -> Any:
+def _studied(args: argparse.Namespace, study: Callable[..., Any]) -> Any:
     """The study's result; as far as it got, if its process had to be ended."""
     partials: list[Any] = []
 
@@ -80,7 +80,7 @@ def _studied(study: Callable[..., Any]) -> Any:
         run.show(progress)
         partials.append(progress.partial)
 
-    with Run() as run:
+    with Run(args.solver) as run:
         run.line.message = "Solving"
         result = run.result(partial(_study_job, study), on_progress)
     if result is None and not partials:
@@ -90,10 +90,12 @@ def _studied(study: Callable[..., Any]) -> Any:
 
 def sweep(args: argparse.Namespace) -> int:
     factors = (np.linspace(args.lowest, args.highest, args.points).round(9) / 100).tolist()
-    with opened(args.project) as project:
+    with opened(args.project, args.scenario) as project:
         lever = lever_named(apply_scenario(project, args.scenario), args.lever)
         options = solve_options(args, scenario=args.scenario)
-        result: Sweep = _studied(partial(run_sweep, project=project, lever=lever, factors=factors, options=options))
+        result: Sweep = _studied(
+            args, partial(run_sweep, project=project, lever=lever, factors=factors, options=options)
+        )
     if args.json:
         facts = {"lever": lever.name, "base": lever.base, "unit": lever.unit, "complete": result.complete}
         print_json(facts | {"points": result.points, "switches": result.switches})
@@ -125,10 +127,10 @@ def _sweep_text(project: Project, result: Sweep) -> str:
 
 
 def tornado(args: argparse.Namespace) -> int:
-    with opened(args.project) as project:
+    with opened(args.project, args.scenario) as project:
         options = solve_options(args, scenario=args.scenario)
         settings = {"swing": args.swing / 100, "rechoose_mills": args.rechoose_mills, "options": options}
-        result: Tornado = _studied(partial(run_tornado, project=project, **settings))
+        result: Tornado = _studied(args, partial(run_tornado, project=project, **settings))
     npv = result.base.npv if result.base else None
     if args.json:
         bars = [{"lever": bar.lever.name, "low": bar.low, "high": bar.high} for bar in result.bars]
@@ -155,7 +157,7 @@ def _hedge_job(project: Project, objective: str, time_limit: float, planner: Any
 
 
 def hedge(args: argparse.Namespace) -> int:
-    with opened(args.project) as project, Run() as run:
+    with opened(args.project) as project, Run(args.solver) as run:
         result: Hedge | None = run.result(partial(_hedge_job, project, args.objective, args.time_limit))
     if result is None:
         raise KeyboardInterrupt

@@ -1,5 +1,7 @@
 """A long-lived child process that holds the solver's warm state, and can be ended when a back end will not stop."""
 
+from __future__ import annotations
+
 import io
 import multiprocessing
 import multiprocessing.connection
@@ -11,13 +13,15 @@ import traceback
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from fdss.project.problems import InputError
-from fdss.project.project import Project
-from fdss.results.plan import Plan
-from fdss.solve.options import SolveOptions
 from fdss.solve.process_family import ProcessFamily, lead_family
+
+if TYPE_CHECKING:  # These bring in pandas, and the command line starts the child before it waits for that.
+    from fdss.project.project import Project
+    from fdss.results.plan import Plan
+    from fdss.solve.options import SolveOptions
 
 # job(planner, report, should_stop) -> result. The job, its reports and its result must be picklable.
 Job = Callable[[Any, Callable[[Any], None], Callable[[], bool]], Any]
@@ -80,7 +84,7 @@ class SolverProcess:
         self._closed = True
         self._end_child()
 
-    def _living_child(self) -> "_Child | None":
+    def _living_child(self) -> _Child | None:
         if self._child and not self._child.process.is_alive():
             self._end_child()
         with self._lock:
@@ -108,7 +112,7 @@ class _Child:
         far_end.close()
         watched_end.close()
         self._ready = False
-        self._known_project = Project()
+        self._known_project: Project | None = None
 
     def run(self, job: Job, on_report: Callable[[Any], None], should_stop: Callable[[], bool]) -> Any:
         while not self._ready:
@@ -136,6 +140,8 @@ class _Child:
 
     def _send(self, job: Job) -> None:
         """Send a job, with each project in it cut down to the tables that the child does not have yet."""
+        from fdss.project.project import Project
+
         projects: list[Project] = []
 
         class Pickler(pickle.Pickler):
@@ -154,9 +160,9 @@ class _Child:
         self._connection.send((updates, pickled.getvalue()))
 
 
-def _difference(known: Project, project: Project) -> Project | dict[str, Any]:
+def _difference(known: Project | None, project: Project) -> Project | dict[str, Any]:
     """The changed tables; or the whole project, which unpickles faster, where the inventory is among them."""
-    if known.table_names != project.table_names or not known.same_table(project, "stands"):
+    if known is None or known.table_names != project.table_names or not known.same_table(project, "stands"):
         return project
     return {name: project[name] for name in project.table_names if not known.same_table(project, name)}
 
@@ -164,6 +170,7 @@ def _difference(known: Project, project: Project) -> Project | dict[str, Any]:
 def _serve(connection: Any, lifeline: Any) -> None:
     lead_family(lifeline)
     multiprocessing.current_process().daemon = False  # Or it could not start children of its own.
+    from fdss.project.project import Project
     from fdss.solve.planner import Planner
     from fdss.solve.simplex import SolverError
 

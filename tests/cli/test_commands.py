@@ -13,6 +13,7 @@ import pytest
 
 from fdss.cli import main, solve_command
 from fdss.project.files import load, save
+from fdss.project.grids import read_grids
 from fdss.solve.options import Progress
 from fdss.solve.planner import Planner
 from fdss.solve.worker import JobStopped, SolverProcess
@@ -20,20 +21,8 @@ from tests.support.hand_cases import TWO_SITES, small, solved, table
 
 
 @pytest.fixture(autouse=True)
-def project(tmp_path, monkeypatch):
-    """The project `p` in the working folder. Jobs run in this process, as starting one takes a second."""
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(SolverProcess, "run", lambda _, job, *watching: job(Planner(), *watching))
+def project(in_this_process):
     save(small(sites=TWO_SITES, scenarios="scenario table row column set; dear products lumber price 120"), "p")
-
-
-@pytest.fixture
-def ask(capsys):
-    def run(command, code=0):
-        assert main([*shlex.split(command), "--json"]) == code
-        return json.loads(capsys.readouterr().out, parse_constant=pytest.fail)
-
-    return run
 
 
 def test_solve_gives_the_documented_json(ask):
@@ -179,3 +168,11 @@ def test_the_examples_of_the_manual_run():
             chances = table("scenario probability; base 1")
             save(load("my-forest.xlsx").with_tables({"probabilities": chances}), "my-forest.xlsx")
         assert main(shlex.split(example)[1:]) == 0, example
+
+
+def test_a_plan_for_given_mills_is_never_called_the_best_of_all(capsys):
+    Path("layout.csv").write_text("mill_type,site,capacity\nsaw,far,1000\n")
+    assert main(["solve", "p", "--mills", "layout.csv", "--out", "r.xlsx"]) == 0
+    written = " ".join(str(cell) for grid in read_grids("r.xlsx").values() for row in grid.rows for cell in row)
+    for text in (capsys.readouterr().out, written):
+        assert "no plan with these mills" in text and "no plan is better" not in text
