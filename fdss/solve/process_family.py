@@ -39,7 +39,8 @@ if sys.platform == "win32":
             self._leader.join()
 
     def lead_family(lifeline: Any) -> None:
-        """The job object does it all."""
+        """The job object ends the family. Ctrl+C reaches all on a console, but it is the parent's to act on."""
+        signal.signal(signal.SIGINT, signal.SIG_IGN)
 
 else:
 
