@@ -89,22 +89,19 @@ class Estate:
         value = float(node_value[:-1] @ self.supply)
         return Response(value, self.graph.best_arcs(node_value, through), node_value, through)
 
-    def thinned(self, count: int) -> "Estate":
-        """A likeness with about `count` kinds of stand, picked evenly by area; good for estimates, not for plans."""
-        nodes, today = self.graph.nodes, np.flatnonzero(self.supply > 0)
-        if len(today) <= count:
-            return self
-        _, stratum = distinct(nodes.group[today], self.node_region[today])
-        order = np.lexsort((nodes.stocking[today], nodes.curve[today], nodes.age[today], stratum))
-        today, stratum, area = today[order], stratum[order], self.supply[today[order]]
-        step = area.sum() / count
-        picked = np.where(area >= step, area, 0.0)  # Large ones stand for themselves.
-        picked += step * np.diff(np.round(np.cumsum(area - picked) / step), prepend=0.0)
-        picked = np.where(np.bincount(stratum, picked)[stratum] > 0, picked, area)
-        thin = copy.copy(self)
-        thin.supply = np.zeros_like(self.supply)
-        thin.supply[today] = picked * (np.bincount(stratum, area) / np.bincount(stratum, picked))[stratum]
-        return thin
+    def has_tie(self, prices: np.ndarray) -> bool:
+        """Whether some stand's best prescriptions at these prices differ in when they cut."""
+        response, graph = self.respond(prices), self.graph
+        is_best = response.through >= response.node_value[graph.tail] - 1e-7 * np.abs(response.node_value).max()
+        in_use = graph.node_areas(response.policy, self.supply)[graph.tail] > 0
+        return bool((is_best & in_use & (graph.period != graph.period[response.policy[graph.tail]])).any())
+
+    def with_supply(self, supply: np.ndarray) -> "Estate":
+        """The same forest with other areas on today's nodes, less what they cannot reach. It knows no stands."""
+        other = copy.copy(self)
+        other.graph, nodes, arcs = self.graph.reachable(supply > 0)
+        other.supply, other.outputs, other.arc_sizes = supply[nodes], self.outputs[arcs], self.arc_sizes[arcs]
+        return other
 
     def cut_age(self, arcs: np.ndarray) -> np.ndarray:
         return self.graph.nodes.age[self.graph.tail[arcs]] + self.graph.period[arcs] * self.period_years

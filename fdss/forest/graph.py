@@ -70,6 +70,25 @@ class HarvestGraph:
             yield walker, arcs
             node = self.head[arcs]
 
+    def reachable(self, sources: np.ndarray) -> tuple["HarvestGraph", np.ndarray, np.ndarray]:
+        """The part that these nodes lead to, with the old numbers of its nodes and arcs."""
+        reached = np.append(sources, True)
+        for first, stop in reversed(self.layers):
+            arcs = slice(self.first_arc[first], self.first_arc[stop])
+            reached[self.head[arcs][reached[self.tail[arcs]]]] = True
+        before = np.cumsum(reached) - reached
+        nodes, kept = np.flatnonzero(reached[:-1]), np.flatnonzero(reached[self.tail])
+        tail, head = before[self.tail[kept]], before[self.head[kept]]
+        layers = [
+            (int(before[first]), int(before[stop])) for first, stop in self.layers if before[first] < before[stop]
+        ]
+        first_arc = np.searchsorted(tail, np.arange(len(nodes) + 1))
+        return (
+            HarvestGraph(self.nodes.take(nodes), nodes[:0], tail, head, self.period[kept], first_arc, layers),
+            nodes,
+            kept,
+        )
+
     def node_areas(self, policy: np.ndarray, supply: np.ndarray) -> np.ndarray:
         """The area that passes each node, when `supply` starts at each and follows the policy."""
         area = np.append(supply, 0.0)

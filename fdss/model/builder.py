@@ -12,6 +12,10 @@ from fdss.model.program import Program
 Stages = list[list[int]]
 
 
+def one_stage(instance: Instance) -> Stages:
+    return [list(range(instance.estate.network_periods))]
+
+
 def volume_program(instance: Instance) -> Program:
     """Most volume under the forest's rules (thesis equations 22-26)."""
     program = Program(instance.estate.output_count, instance.volume)

@@ -80,6 +80,21 @@ class MillOptions:
         """0 if the layout keeps every rule; otherwise about the number of mills by which it misses."""
         return sum(rule.miss(layout) / rule.scale for rule in self.rules)
 
+    def resized(self, layout: Layout, steps: int) -> Layout:
+        """Every mill so many options larger, as far as there are any."""
+        slots = self.slot[list(layout)]
+        first, last = np.searchsorted(self.slot, slots), np.searchsorted(self.slot, slots, side="right") - 1
+        return tuple(np.clip(np.array(layout, dtype=int) + steps, first, last).tolist())
+
+    def clearly_different(self, layouts: Iterable[Layout]) -> list[Layout]:
+        """In their order, those that differ from all kept before them in where mills stand, not just in size."""
+        kept: dict[frozenset[int], Layout] = {}
+        for layout in layouts:
+            slots = frozenset(self.slot[list(layout)].tolist())
+            if all(len(slots ^ other) >= max(1, len(other) / 3) for other in kept):
+                kept[slots] = layout
+        return list(kept.values())
+
     def mills(self, layout: Layout) -> list[tuple[str, str, float]]:
         return [
             (self.mill_types[self.mill_type[option]], self.sites[self.site[option]], float(self.capacity[option]))

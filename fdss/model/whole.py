@@ -6,6 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from fdss.model.instance import Instance
+from fdss.model.mill_options import Layout
 from fdss.model.program import Program
 
 
@@ -24,6 +25,9 @@ class Whole:
     scale: np.ndarray
     row_scale: np.ndarray
     money: float
+
+    def layout(self, columns: np.ndarray) -> Layout:
+        return tuple(np.flatnonzero(columns[self.integers] > 0.5).tolist())
 
 
 def whole_program(instance: Instance, program: Program) -> Whole:

@@ -31,6 +31,7 @@ class Harvest:
     own_cost: np.ndarray  # [period]
     shortfall: np.ndarray  # [wood type, period]
     tables: dict[str, pd.DataFrame]
+    is_tied: bool = False  # Some stand could be cut at another time to no loss.
 
     def outputs(self, estate: Estate) -> np.ndarray:
         """As another estate of the same forest numbers them."""

@@ -73,6 +73,7 @@ class Plan:
     present_values: Mapping[str, float] = field(default_factory=dict)
     tables: Mapping[str, pd.DataFrame] = field(default_factory=dict, repr=False)
     notes: tuple[str, ...] = ()  # Sentences that the user should read: ties, shortfalls, why there is no plan.
+    mills_held: bool = False  # The layout was given, so `status` and `bound` speak of that layout alone.
 
     @property
     def found(self) -> bool:

@@ -32,7 +32,8 @@ def proof_sentence(plan: Plan) -> str:
     if not plan.found:
         return _NO_PLAN[plan.status]
     # A separate plan's proof takes its harvest as given: an integrated plan may well be better.
-    rival = "plan with this harvest" if plan.approach == "separate" else "plan"
+    given = ["this harvest"] * (plan.approach == "separate") + ["these mills"] * plan.mills_held
+    rival = f"plan with {listed(given)}" if given else "plan"
     if plan.status == "optimal":
         return f"Proven best: no {rival} {'cuts more' if plan.approach == 'forest' else 'is better'}."
     if plan.gap is None:

@@ -7,20 +7,23 @@ import numpy as np
 
 from fdss.model.builder import choice_program
 from fdss.model.instance import Instance
+from fdss.model.mill_options import Layout
 from fdss.model.whole import Whole, whole_program
-from fdss.results.plan import Mill
-from fdss.solve.clock import Clock
+from fdss.solve.clock import Clock, Interrupted
 from fdss.solve.conflicts import Diagnosis, relaxed_breaches
 from fdss.solve.findings import Findings
+from fdss.solve.lessons import Lessons
 from fdss.solve.options import SolveOptions
 from fdss.solve.proof import Proof
 from fdss.solve.search import Search
-from fdss.solve.valuers import Lessons
 from fdss.solve.whole_mip import solve_mip
 
 _SMALL_BINARIES, _SMALL_COLUMNS, _SMALL_PRODUCT = 200, 8000, 300_000
 _WHOLE_SECONDS = 15.0  # What the whole MIP gets to prove a small problem, when the method is automatic.
-_SEARCH_WORK, _MOST_SEARCH_WORK = 6.0, 35.0
+_SEARCH_WORK, _MOST_SEARCH_WORK = 5.5, 35.0
+_SEARCH_SHARE = 0.85  # Of the time left. The rest is for the bound, should the search need all of it.
+_FIXED_HARVEST = 0.35  # The share of that work that choosing mills alone gets.
+_ALTERNATIVES_WORK = 0.6
 _ORDINARY_LINKS = 1000  # Regions x slots, up to which the search needs no more than its ordinary work.
 _BRIEF = 0.3  # The share of that work for a search from a given layout.
 _PROOF_WORK = 0.6
@@ -46,7 +49,8 @@ def is_small(instance: Instance) -> bool:
 
 def search_work(instance: Instance) -> float:
     links = len(instance.mills.regions) * len(instance.mills.options.slot_type)
-    return min(_SEARCH_WORK * math.sqrt(max(links / _ORDINARY_LINKS, 1.0)), _MOST_SEARCH_WORK)
+    work = min(_SEARCH_WORK * max(links / _ORDINARY_LINKS, 1.0) ** 0.7, _MOST_SEARCH_WORK)
+    return work if instance.fixed_outputs is None else work * _FIXED_HARVEST
 
 
 def whole_choice(instance: Instance) -> Whole:
@@ -56,24 +60,30 @@ def whole_choice(instance: Instance) -> Whole:
     return whole_program(instance, program)
 
 
-def choose_layout(
-    findings: Findings, options: SolveOptions, clock: Clock, memory: Memory, seeds: list[tuple[Mill, ...]]
-) -> None:
-    """`seeds` are layouts that the answer must be at least as good as."""
+def choose_layout(findings: Findings, options: SolveOptions, clock: Clock, memory: Memory) -> None:
     instance = findings.instance
-    offers = instance.mills.options
-    starts = [offers.layout(mills, strict=False) for mills in seeds]
-    if not len(offers.slot):
-        solution = findings.offer((), clock)
-        findings.is_infeasible = solution is None
-        findings.tighten(solution.bound if solution else math.inf)
+    if options.start is None:
+        memory.lessons = Lessons()  # So that the answer does not depend on what was solved before.
+    if not len(instance.mills.options.slot):
+        hold_layout(findings, (), clock, memory)
         return
     if options.method == "whole":
         _solve_whole(findings, options.backend, clock)
-    elif options.method == "auto" and is_small(instance):
+        return
+    if options.method == "auto" and is_small(instance):
         _solve_whole(findings, options.backend, clock.share(min(0.5, _WHOLE_SECONDS / (clock.remaining + 1e-9))))
-    if options.method != "whole" and not findings.is_proven and not findings.is_infeasible:
-        _solve_fast(findings, options, clock, memory, starts)
+    if findings.best is not None and findings.is_proven:
+        _look_around(findings, findings.best.layout, clock, memory)
+    elif not findings.is_infeasible:
+        _solve_fast(findings, options, clock, memory)
+
+
+def hold_layout(findings: Findings, layout: Layout, clock: Clock, memory: Memory) -> None:
+    findings.method = "linear program"
+    solution = findings.offer(layout, clock, memory.prices)
+    findings.is_infeasible = solution is None
+    if solution is not None:
+        findings.bound = solution.bound
 
 
 def _solve_whole(findings: Findings, backend: str, clock: Clock) -> None:
@@ -82,26 +92,51 @@ def _solve_whole(findings: Findings, backend: str, clock: Clock) -> None:
     findings.method, findings.is_infeasible = f"whole MIP ({backend.upper()})", result.status == "infeasible"
     findings.bound = min(findings.bound, result.bound)
     if result.columns is not None:
-        layout = tuple(np.flatnonzero(result.columns[whole.integers] > 0.5).tolist())
-        findings.offer(layout, Clock())
+        findings.offer(whole.layout(result.columns), Clock())
 
 
-def _solve_fast(
-    findings: Findings, options: SolveOptions, clock: Clock, memory: Memory, starts: list[tuple[int, ...]]
-) -> None:
-    instance = findings.instance
-    findings.method, work = "fast", search_work(instance)
-    if options.start is None:
-        memory.lessons = Lessons()  # So that the answer does not depend on what was solved before.
-    else:
-        known = [options.start, *memory.layouts]
-        starts, work = [instance.mills.options.layout(mills, strict=False) for mills in known] + starts, work * _BRIEF
-    Search(findings, clock, memory.lessons, work).run(starts)
-    if findings.best is None:
-        program = choice_program(instance)[0]
-        findings.is_infeasible = Diagnosis(program, relaxed_breaches(instance, program, clock)).is_infeasible
+def _look_around(findings: Findings, best: Layout, clock: Clock, memory: Memory) -> None:
+    """The best layout is proven; this finds the ones to show beside it."""
+    search = Search(findings, clock, memory.lessons, _ALTERNATIVES_WORK)
+    search.begin([best])
+    search.finish()
+
+
+def _solve_fast(findings: Findings, options: SolveOptions, clock: Clock, memory: Memory) -> None:
+    instance, is_brief = findings.instance, options.start is not None
+    findings.method = "fast"
+    known = [] if options.start is None else [options.start, *memory.layouts]
+    search_clock = clock.share(_SEARCH_SHARE)
+    search = Search(findings, search_clock, memory.lessons, search_work(instance) * (_BRIEF if is_brief else 1.0))
+    try:
+        search.begin(
+            [instance.mills.options.layout(mills, strict=False) for mills in known], memory.prices if is_brief else None
+        )
+        if findings.best is None:
+            program = choice_program(instance)[0]
+            findings.is_infeasible = Diagnosis(program, relaxed_breaches(instance, program, clock)).is_infeasible
         if not findings.is_infeasible:
-            _solve_whole(findings, options.backend, clock)
-        return
-    proof = Proof(findings, clock, memory.lessons)
-    proof.run(math.inf if options.keep_proving else _PROOF_WORK * work / _SEARCH_WORK)
+            search.finish()
+    except Interrupted:
+        if findings.best is None:
+            raise
+    if findings.best is not None:
+        _prove(
+            findings,
+            findings.best.layout,
+            clock,
+            memory.lessons,
+            math.inf if options.keep_proving else 0.0 if is_brief else _PROOF_WORK,
+        )
+    elif not findings.is_infeasible:
+        _solve_whole(findings, options.backend, clock)
+
+
+def _prove(findings: Findings, best: Layout, clock: Clock, lessons: Lessons, work: float) -> None:
+    instance = findings.instance
+    if math.isinf(work) and instance.fixed_outputs is None:
+        Proof(findings, clock, lessons).run(0.0)
+        # Branching seeks out where the sketch is too hopeful, which is mostly at other sizes.
+        for steps in (0, 1, 2, -1):
+            lessons.study(instance, instance.mills.options.resized(best, steps), clock)
+    Proof(findings, clock, lessons).run(work)

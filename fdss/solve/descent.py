@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from itertools import zip_longest
+from itertools import islice, zip_longest
 
 import numpy as np
 
@@ -12,8 +12,11 @@ from fdss.solve.clock import Clock
 from fdss.solve.moves import Move, Moves
 from fdss.solve.valuers import Valuer
 
-GAIN = 2e-5  # The least that counts as an improvement, as a share of the stakes.
-_HOPELESS = 0.015  # A move that lost this share is not tried again in the same descent.
+NARROW, WIDE = 6, 40  # Moves of each kind in one pass.
+_GAIN = 2e-5  # The least that counts as an improvement, as a share of the stakes.
+_LARGE = 0.015  # A move that loses this share is not tried again, until one gains as much and so changes the picture.
+_GAINS_PER_PASS = 3
+_MENDS_TRIED = 8
 _LISTING_WORK = 1e-5
 
 Kinds = Callable[[Layout, np.ndarray], list[list[Move]]]  # The moves from a layout, given the options' profits.
@@ -21,7 +24,7 @@ Kinds = Callable[[Layout, np.ndarray], list[list[Move]]]  # The moves from a lay
 
 @dataclass
 class Descent:
-    violation: Callable[[Layout], float]
+    violation: Callable[[Layout], float]  # Of the rules on mills; brought to 0 first, if that can be done.
     moves: Moves
     valuer: Valuer
     clock: Clock
@@ -29,65 +32,88 @@ class Descent:
     on_step: Callable[[Layout, float], None] = lambda layout, value: None
     values: dict[Layout, float] = field(default_factory=dict)
 
-    def run(self, layout: Layout, work: float, kinds: Kinds, width: int = 1000) -> tuple[Layout, float]:
-        """`width` limits how many untried moves of each kind a pass takes."""
+    def run(self, layout: Layout, work: float, kinds: Kinds, width: int) -> tuple[Layout, float]:
         self._stop = self.clock.work + work
-        self._layout, self._value = layout, self.valuer.trial(layout)
-        self._accept(layout, self._value)
         self._losses: dict[Move, float] = {}
+        self._accept(layout, self.valuer.trial(layout))
+        while self.violation(self._layout) and self._mend():
+            pass
         while self.clock.work < self._stop and self._pass(self._listed(kinds, width)):
             pass
         return self._layout, self._value
 
     def _accept(self, layout: Layout, value: float) -> None:
-        layout, value = self.valuer.adopt(layout, value)
-        self._layout, self._value, self.values[layout] = layout, value, value
-        self._violation = self.violation(layout)
-        self.on_step(layout, value)
+        self._layout, self._value = self.valuer.adopt(layout, value)
+        self.values[self._layout] = self._value
+        self.on_step(self._layout, self._value)
 
-    def _listed(self, listing: Kinds, width: int) -> list[Move]:
-        """Untried moves first, the most hopeful of each kind in turn; then those that nearly paid before."""
+    def _hopes(self, kinds: Kinds) -> list[list[tuple[float, Move]]]:
+        """Each kind's moves with what they might gain: the most hopeful about each subject, then the next."""
         profits = self.valuer.option_profits()
-        kinds = listing(self._layout, profits)
-        self.clock.work += _LISTING_WORK * sum(map(len, kinds))
-        profit = profits.tolist()
+        listed, profit = kinds(self._layout, profits), profits.tolist()
+        self.clock.work += _LISTING_WORK * sum(map(len, listed))
 
         def hope(move: Move) -> float:
             return sum(profit[option] for option in move.added) - sum(profit[option] for option in move.removed)
 
-        if self._violation:
-            mending = [move for kind in kinds for move in kind] + self.moves.every_addition(self._layout)
-            return sorted(mending, key=lambda move: (self._violation_after(move), -hope(move)))
-        kinds = [sorted((move for move in kind if hope(move) > 0), key=hope, reverse=True)[:width] for kind in kinds]
-        ranked = [move for rank in zip_longest(*kinds) for move in rank if move is not None]
-        again = [move for move in ranked if self._losses.get(move, math.inf) < _HOPELESS * self.stakes]
+        def varied(kind: list[Move]) -> list[tuple[float, Move]]:
+            by_subject: dict[object, list[tuple[float, Move]]] = {}
+            for entry in sorted(((hope(move), move) for move in kind), reverse=True):
+                by_subject.setdefault(self.moves.subject(entry[1]), []).append(entry)
+            return _in_turn(list(by_subject.values()))
+
+        return [varied(kind) for kind in listed]
+
+    def _mend(self) -> bool:
+        """Take the best of a few moves that come nearest to keeping the rules."""
+        hopes = self._hopes(
+            lambda layout, profits: [*self.moves.everything(layout, profits), self.moves.any_one(layout)]
+        )
+        layouts = [self.moves.applied(self._layout, move) for _, move in _in_turn(hopes)]
+        missed = {layout: self.violation(layout) for layout in layouts if layout is not None}
+        before, least = self.violation(self._layout), min(missed.values(), default=math.inf)
+        if least >= before:
+            return False
+        nearest = [layout for layout, violation in missed.items() if violation == least][:_MENDS_TRIED]
+        best = max(nearest, key=self.valuer.trial)
+        self._accept(best, self.valuer.trial(best))
+        return self.violation(self._layout) < before
+
+    def _listed(self, kinds: Kinds, width: int) -> list[Move]:
+        """Untried moves first, of each kind in turn; then those that nearly paid before."""
+        allowed = self.violation(self._layout)
+
+        def is_open(move: Move) -> bool:
+            layout = self.moves.applied(self._layout, move)
+            return layout is not None and self.violation(layout) <= allowed
+
+        hopeful = ((entry for entry in kind if entry[0] > 0 and is_open(entry[1])) for kind in self._hopes(kinds))
+        ranked = [move for _, move in _in_turn([list(islice(kind, width)) for kind in hopeful])]
+        again = [move for move in ranked if self._losses.get(move, math.inf) < _LARGE * self.stakes]
         return [move for move in ranked if move not in self._losses] + sorted(again, key=self._losses.__getitem__)
 
-    def _violation_after(self, move: Move) -> float:
-        layout = self.moves.applied(self._layout, move)
-        return math.inf if layout is None else self.violation(layout)
-
     def _pass(self, moves: list[Move]) -> bool:
-        improved = 0
+        gains = 0
         for move in moves:
             layout = self.moves.applied(self._layout, move)
-            if layout is None or (violation := self.violation(layout)) > self._violation:
+            if layout is None or self.violation(layout) > self.violation(self._layout):
                 continue
-            cutoff = -math.inf if violation < self._violation else self._value + GAIN * self.stakes
+            before, cutoff = self._value, self._value + _GAIN * self.stakes
             value = self.values.get(layout, math.inf)
             if value > cutoff:
                 value = self.values[layout] = self.valuer.trial(layout, cutoff)
             if value > cutoff:
-                gain = value - self._value
                 self._accept(layout, value)
-                improved += 1
-                if abs(gain) > _HOPELESS * self.stakes:
-                    self._losses.clear()
-                    break
-                if improved >= 3:
-                    break
+                gains += 1
             else:
-                self._losses[move] = self._value - value
-            if self.clock.work >= self._stop:
+                self._losses[move] = before - value
+            if self._value - before > _LARGE * self.stakes:
+                self._losses.clear()
                 break
-        return improved > 0
+            if gains == _GAINS_PER_PASS or self.clock.work >= self._stop:
+                break
+        return gains > 0
+
+
+def _in_turn(kinds: list[list[tuple[float, Move]]]) -> list[tuple[float, Move]]:
+    return [entry for rank in zip_longest(*kinds) for entry in rank if entry is not None]

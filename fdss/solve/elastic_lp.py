@@ -11,6 +11,7 @@ from fdss.solve.simplex import Outcome, Simplex, SolverError
 EXACT = 1e-9
 BREACH_PRICE = 1e3  # Per scaled unit, against ordinary prices of about 10.
 BREACH_TOLERANCE = 1e-6
+_GLANCES = (25, 30, 45)  # Pivots between looks at the value.
 _INSISTENCE = (1e2, 1e4)
 PRICING_WORK = 4e-9  # For each entry of the forest's outputs.
 ADDING_WORK = 1e-3
@@ -74,6 +75,17 @@ class ElasticLP:
                 primal = not primal
                 if outcome is not Outcome.INFEASIBLE or troubles > 1:
                     self.lp.restore()
+
+    def may_reach(self, clock: Clock, floor: float) -> bool:
+        """Like `optimise` after a change of bounds, but False as soon as the value is seen to end below the floor."""
+        for pivots in _GLANCES if math.isfinite(floor) else ():
+            outcome = self.lp.pivot(clock, pivots)
+            if outcome is Outcome.OPTIMAL:
+                return True
+            if outcome is Outcome.UNFINISHED and self.value < floor:
+                return False
+        self.optimise(clock)
+        return True
 
     def converge(self, clock: Clock, tolerance: float = EXACT, primal: bool = True) -> None:
         """Solve again after the objective has changed."""

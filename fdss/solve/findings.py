@@ -13,7 +13,7 @@ from fdss.solve.clock import Clock
 from fdss.solve.solution import Solution, settle
 
 PROVEN = 1e-6  # The relative gap at which a plan is called optimal.
-_ALTERNATIVES = 4
+ALTERNATIVES = 3
 
 
 class Findings:
@@ -24,7 +24,6 @@ class Findings:
         self.bound = math.inf
         self.is_infeasible = False
         self.method = "fast"
-        self._waiting: tuple[Layout, np.ndarray] | None = None  # Better than `best`, but not yet worked out.
 
     @property
     def value(self) -> float:
@@ -47,21 +46,10 @@ class Findings:
         solution = settle(self.instance, layout, clock, guess)
         if solution is not None:
             self.values[layout] = solution.value
-            if solution.value > self.value + self.tolerance * 1e-3:
+            if solution.value > self.value + self.tolerance / 10:
                 self.best = solution
                 self.on_change(self)
         return solution
-
-    def note(self, layout: Layout, value: float, prices: np.ndarray) -> None:
-        """Record a layout's value without the cost of working out its plan; `catch_up` does that for the best."""
-        if value > max(self.value + self.tolerance, *self.values.values(), -math.inf):
-            self._waiting = layout, prices
-        self.values.setdefault(layout, value)
-
-    def catch_up(self, clock: Clock) -> None:
-        if self._waiting is not None:
-            self.offer(self._waiting[0], clock, self._waiting[1])
-            self._waiting = None
 
     def tighten(self, bound: float) -> None:
         if bound < self.bound:
@@ -69,14 +57,8 @@ class Findings:
             self.on_change(self)
 
     def different_layouts(self) -> list[Layout]:
-        """The best first. Each differs from all before it in where mills stand, not just in their sizes."""
-        slot, chosen = self.instance.mills.options.slot, dict[frozenset[int], Layout]()
-        ranked = sorted(self.values, key=self.values.__getitem__, reverse=True)
-        for layout in ([self.best.layout] if self.best else []) + ranked:
-            slots = frozenset(slot[list(layout)].tolist())
-            if all(len(slots ^ other) >= max(1, len(other) / 3) for other in chosen):
-                chosen[slots] = layout
-        return list(chosen.values())[: _ALTERNATIVES + 1]
+        ranked = ([self.best.layout] if self.best else []) + sorted(self.values, key=lambda each: -self.values[each])
+        return self.instance.mills.options.clearly_different(ranked)[: ALTERNATIVES + 1]
 
     def alternatives(self) -> pd.DataFrame:
         rows = [

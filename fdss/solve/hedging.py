@@ -19,15 +19,16 @@ from fdss.results.hedge import HEDGED, Hedge
 from fdss.results.plan import Mill, Plan, Status
 from fdss.solve.choosing import is_small, search_work, whole_choice
 from fdss.solve.clock import Clock, Interrupted
-from fdss.solve.descent import Descent
+from fdss.solve.descent import NARROW, WIDE, Descent
+from fdss.solve.lessons import Lessons
 from fdss.solve.moves import Moves
 from fdss.solve.options import OBJECTIVES, Progress, SolveOptions
 from fdss.solve.request import require_one_of, require_time, require_valid
-from fdss.solve.search import NARROW, WIDE
-from fdss.solve.valuers import Exact, Lessons, Screened, Sketch, Valuer
+from fdss.solve.valuers import Exact, Screened, Sketch, Valuer
 from fdss.solve.whole_mip import solve_mip
 
-_OWN_BEST_SHARE, _SEARCH_SHARE = 0.5, 0.6  # Of the time that is left.
+_OWN_BEST_SHARE, _SEARCH_SHARE = 0.5, 0.85  # Of the time that is left.
+_VALUING_SECONDS = 10.0
 
 
 class _AllScenarios:
@@ -78,50 +79,85 @@ def hedge(
     probabilities = list(chances.values()) if objective == "expected" else None
     instances = _instances(project, list(chances))
 
-    def timed(share: float, **options: object) -> Plan:
-        return solve(SolveOptions(time_limit=max(clock.remaining * share, 1e-3), **options))  # type: ignore[arg-type]
-
-    layouts: dict[str, tuple[Mill, ...]] = {}
+    npvs = _Valuations(solve, list(chances), probabilities, clock)
+    own: list[tuple[Mill, ...]] = []
     for done, name in enumerate(chances):
         report(Progress(f"Finding the best mills for {name}"))
-        if (plan := timed(_OWN_BEST_SHARE / (len(chances) - done), scenario=name)).found:
-            layouts[name] = plan.mills
+        seconds = clock.remaining * _OWN_BEST_SHARE / (len(chances) - done) ** 0.5
+        plan = solve(SolveOptions(scenario=name, time_limit=max(seconds, 1e-3)))
+        own += [plan.mills] if plan.found else []
+    report(Progress("Valuing each layout under every scenario"))
+    for mills in own:
+        npvs.add(mills)
     report(Progress("Finding one layout for all scenarios"))
     offers = instances[0].mills.options
-    status, common = _common_layout(
-        instances, probabilities, [offers.layout(mills) for mills in layouts.values()], clock.share(_SEARCH_SHARE)
-    )
-    candidates = [] if common is None else [tuple(Mill(*mill) for mill in offers.mills(common))]
-    report(Progress("Valuing each layout under every scenario"))
-    plans = {
-        mills: [timed(1.0, scenario=name, mills=mills) for name in chances]
-        for mills in dict.fromkeys([*candidates, *layouts.values()])
-    }
-    npvs = {mills: np.array([np.nan if plan.npv is None else plan.npv for plan in row]) for mills, row in plans.items()}
-    worth = {
-        mills: float(row.min() if probabilities is None else row @ probabilities)
-        for mills, row in npvs.items()
-        if not np.isnan(row).any()
-    }
-    if not worth:
+    starts = [offers.layout(mills) for mills in npvs.ranked()]
+    status, common = _common_layout(instances, probabilities, starts, clock.share(_SEARCH_SHARE))
+    proposed = None if common is None else tuple(Mill(*mill) for mill in offers.mills(common))
+    if proposed is not None:
+        npvs.add(proposed)
+    layouts = npvs.best_by_scenario()
+    best = next((mills for mills in npvs.ranked() if npvs.worth(mills) > -math.inf), None)
+    if best is None:
         status = status if status == "infeasible" else _why_none(clock)
-        return Hedge(
-            objective, status, None, (), chances, (), layouts, _regret(layouts, npvs, list(chances)), clock.elapsed
-        )
-    best = max(worth, key=worth.__getitem__)
+        return Hedge(objective, status, None, (), chances, (), layouts, npvs.regret(layouts), clock.elapsed)
     layouts[HEDGED] = best
-    status = "optimal" if status == "optimal" and candidates[0] in worth else "feasible"
+    status = (
+        "optimal" if status == "optimal" and proposed is not None and npvs.worth(proposed) > -math.inf else "feasible"
+    )
     return Hedge(
         objective,
         status,
-        worth[best],
+        npvs.worth(best),
         best,
         chances,
-        tuple(plans[best]),
+        npvs.plans[best],
         layouts,
-        _regret(layouts, npvs, list(chances)),
+        npvs.regret(layouts),
         clock.elapsed,
     )
+
+
+class _Valuations:
+    """Layouts, each with its plan under every scenario."""
+
+    def __init__(
+        self,
+        solve: Callable[[SolveOptions], Plan],
+        scenarios: list[str],
+        probabilities: list[float] | None,
+        clock: Clock,
+    ) -> None:
+        self._solve, self._scenarios, self._probabilities, self._clock = solve, scenarios, probabilities, clock
+        self.plans: dict[tuple[Mill, ...], tuple[Plan, ...]] = {}
+
+    def add(self, mills: tuple[Mill, ...]) -> None:
+        """A half-filled table would mislead, so this goes on past the time limit."""
+        if mills not in self.plans:
+            seconds = max(self._clock.remaining, _VALUING_SECONDS)
+            options = (SolveOptions(scenario=name, mills=mills, time_limit=seconds) for name in self._scenarios)
+            self.plans[mills] = tuple(map(self._solve, options))
+
+    def _npvs(self, mills: tuple[Mill, ...]) -> np.ndarray:
+        return np.array([-math.inf if plan.npv is None else plan.npv for plan in self.plans[mills]])
+
+    def worth(self, mills: tuple[Mill, ...]) -> float:
+        npvs = self._npvs(mills)
+        return float(npvs.min() if self._probabilities is None else npvs @ self._probabilities)
+
+    def ranked(self) -> list[tuple[Mill, ...]]:
+        return sorted(self.plans, key=lambda mills: -self.worth(mills))
+
+    def best_by_scenario(self) -> dict[str, tuple[Mill, ...]]:
+        layouts, npvs = list(self.plans), np.array([self._npvs(mills) for mills in self.plans])
+        columns = zip(self._scenarios, npvs.T, strict=False)
+        return {name: layouts[int(column.argmax())] for name, column in columns if column.max() > -math.inf}
+
+    def regret(self, layouts: dict[str, tuple[Mill, ...]]) -> pd.DataFrame:
+        """Regret is the NPV lost against the scenario's own best layout."""
+        rows = [(name, plan.scenario, plan.npv) for name, mills in layouts.items() for plan in self.plans[mills]]
+        table = pd.DataFrame(rows, columns=["layout", "scenario", "npv"]).astype({"npv": float})
+        return table.assign(regret=table.groupby("scenario")["npv"].transform("max") - table["npv"])
 
 
 def _why_none(clock: Clock) -> Status:
@@ -157,7 +193,7 @@ def _common_layout(
             if result.status == "infeasible":
                 return "infeasible", None
             if result.columns is not None:
-                found.append(tuple(np.flatnonzero(result.columns[whole.integers] > 0.5).tolist()))
+                found.append(whole.layout(result.columns))
                 if result.status == "optimal":
                     return "optimal", found[0]
         if starts := list(dict.fromkeys(found + starts)):
@@ -183,13 +219,15 @@ def _search(
         valuers: list[Valuer] = []
         for instance in instances:
             lessons = Lessons()
-            lessons.learn(lessons.study(instance, layout, clock))
+            lessons.study(instance, layout, clock)
             valuers.append(Sketch(instance, clock, lessons))
         return _AllScenarios(valuers, probabilities)
 
-    families = {frozenset(instances[0].mills.options.mill_type[list(start)].tolist()): start for start in starts}
+    families = {
+        frozenset(instances[0].mills.options.mill_type[list(start)].tolist()): start for start in reversed(starts)
+    }
     ends = []
-    for start in families.values():
+    for start in reversed(families.values()):
         sketch = sketches(start)
         layout, value = Descent(violation, moves, sketch, clock, stakes).run(start, work / 2, moves.everything, NARROW)
         ends.append((-violation(layout), value, layout, sketch))
@@ -199,12 +237,3 @@ def _search(
     descent = Descent(violation, moves, Screened(sketch, exact, moves, stakes), clock, stakes)
     descent.on_step = lambda layout, value: on_better(layout)
     descent.run(layout, 2 * work, moves.everything, WIDE)
-
-
-def _regret(
-    layouts: dict[str, tuple[Mill, ...]], npvs: dict[tuple[Mill, ...], np.ndarray], scenarios: list[str]
-) -> pd.DataFrame:
-    """Regret is the NPV lost against the best of these layouts in that scenario."""
-    rows = [(name, *cell) for name, mills in layouts.items() for cell in zip(scenarios, npvs[mills], strict=True)]
-    table = pd.DataFrame(rows, columns=["layout", "scenario", "npv"])
-    return table.assign(regret=table.groupby("scenario")["npv"].transform("max") - table["npv"])

@@ -33,6 +33,10 @@ class Moves:
         fits = len(kept) + len(move.removed) == len(layout) and len({self._slot[o] for o in changed}) == len(changed)
         return tuple(changed) if fits else None
 
+    def subject(self, move: Move) -> object:
+        """The mills that a move is about, or the type that it adds."""
+        return move.removed or self._type[move.added[0]]
+
     def sizes(self, layout: Layout) -> tuple[tuple[int, float], ...]:
         """The layout without its sites."""
         return tuple(sorted((self._type[option], self._capacity[option]) for option in layout))
@@ -62,22 +66,25 @@ class Moves:
                     moves[move] = None
         return list(moves)
 
-    def relocations(self, layout: Layout, profits: np.ndarray) -> list[list[Move]]:
-        """Moves that keep the sizes, kind by kind."""
-        kinds = self._shifts(layout), self._site_swaps(layout), self._pair_shifts(layout), self._exchanges(layout)
-        return [self._valid(layout, kind) for kind in kinds]
-
     def placings(self, layout: Layout, profits: np.ndarray) -> list[list[Move]]:
-        """Moves that change which mills stand where, for a valuer that sizes them itself."""
-        kinds = self._drops(layout), self._additions(profits), self._merges(layout), self._splits(layout)
-        return [self._valid(layout, kind) for kind in kinds] + self.relocations(layout, profits)[:-1]
+        """Moves that change which mills stand where, kind by kind."""
+        counts = self._drops(layout), self._additions(profits), self._merges(layout), self._splits(layout)
+        sites = self._shifts(layout), self._site_swaps(layout), self._pair_shifts(layout)
+        return [self._valid(layout, kind) for kind in (*counts, *sites)]
+
+    def resizings(self, layout: Layout, profits: np.ndarray) -> list[list[Move]]:
+        """Moves that keep the sites."""
+        return [
+            self._valid(layout, kind) for kind in (self._steps(layout), self._trades(layout), self._exchanges(layout))
+        ]
 
     def everything(self, layout: Layout, profits: np.ndarray) -> list[list[Move]]:
-        kinds = self._steps(layout), self._trades(layout), self._exchanges(layout), self._resized_shifts(layout)
-        sizing = [self._valid(layout, kind) for kind in (*kinds, self._replacements(layout, profits))]
-        return sizing + self.placings(layout, profits)
+        mixed = [
+            self._valid(layout, kind) for kind in (self._resized_shifts(layout), self._replacements(layout, profits))
+        ]
+        return self.resizings(layout, profits) + mixed + self.placings(layout, profits)
 
-    def every_addition(self, layout: Layout) -> list[Move]:
+    def any_one(self, layout: Layout) -> list[Move]:
         """Each option, in place of what its slot holds: the way to meet a rule that asks for one size."""
         held = {self._slot[mill]: (mill,) for mill in layout}
         offered = [option for offers in self._offers.values() for option in offers if option not in layout]

@@ -10,7 +10,7 @@ from fdss.project.project import Project
 from fdss.results.harvest_tables import Harvest, harvest_from
 from fdss.results.hedge import Hedge
 from fdss.results.plan import Plan
-from fdss.solve.choosing import Memory, choose_layout
+from fdss.solve.choosing import Memory, choose_layout, hold_layout
 from fdss.solve.clock import Clock, Interrupted
 from fdss.solve.conflicts import explain
 from fdss.solve.findings import Findings
@@ -24,7 +24,6 @@ OnProgress = Callable[[Progress], None] | None
 ShouldStop = Callable[[], bool] | None
 
 _SEPARATE_SHARE = 0.4  # Of the time limit, when both approaches are asked for.
-_GRACE = 5.0  # Seconds past the limit in which a layout already found may still be worked out into a plan.
 _NO_PLAN = {
     "time_limit": "Time ran out before a plan was found. There may well be one: allow more time.",
     "stopped": "The solve was stopped before a plan was found.",
@@ -93,7 +92,9 @@ class _Run:
     ) -> None:
         self._forest, self._project, self._options, self._clock = forest, project, options, clock
         self._on_progress = on_progress
-        self._blank = Plan(options.approach, options.scenario, "not_found", project.fingerprint)
+        self._blank = Plan(
+            options.approach, options.scenario, "not_found", project.fingerprint, mills_held=options.mills is not None
+        )
 
     def _say(self, message: str) -> None:
         if self._on_progress is not None:
@@ -124,10 +125,9 @@ class _Run:
             solution = findings.offer((), self._clock)
             if solution is None or solution.arc_areas is None:
                 return findings, None
-            self._forest.most_volume = (
-                solution,
-                harvest_from(self._project, findings.instance.estate, solution.arc_areas),
-            )
+            estate = findings.instance.estate
+            harvest = harvest_from(self._project, estate, solution.arc_areas)
+            self._forest.most_volume = solution, replace(harvest, is_tied=estate.has_tie(solution.prices))
         findings.best, harvest = self._forest.most_volume
         findings.bound = findings.best.bound
         return findings, harvest
@@ -158,10 +158,8 @@ class _Run:
                 )
                 self._choose(findings, memory, rivals)
             else:
-                self._hold(findings, memory, held)
+                hold_layout(findings, held, self._clock, memory)
         except Interrupted:
-            findings.on_change = lambda findings: None
-            findings.catch_up(Clock(_GRACE))
             if findings.best is None or any(findings.value < (rival.npv or 0.0) for rival in rivals):
                 raise
         if findings.best is None:
@@ -174,15 +172,8 @@ class _Run:
             memory.layouts = [instance.mills.options.mills(layout) for layout in findings.different_layouts()]
         return publisher.plan(findings)
 
-    def _hold(self, findings: Findings, memory: Memory, layout: tuple[int, ...]) -> None:
-        findings.method = "linear program"
-        solution = findings.offer(layout, self._clock, memory.prices)
-        findings.is_infeasible = solution is None
-        if solution is not None:
-            findings.bound = solution.bound
-
     def _choose(self, findings: Findings, memory: Memory, rivals: list[Plan]) -> None:
-        choose_layout(findings, self._options, self._clock, memory, [])
+        choose_layout(findings, self._options, self._clock, memory)
         for rival in rivals:
             if findings.value < (rival.npv or 0.0) - findings.tolerance:
                 findings.offer(findings.instance.mills.options.layout(rival.mills), self._clock)
@@ -203,9 +194,9 @@ class _Run:
 
 def _adopted(separate: Plan, clock: Clock) -> Plan:
     """The separate plan is an integrated plan too, and stands in when the search was cut short before it beat it."""
-    kept = ("log_values", "capacity_values", "rule_costs", "alternatives")
+    separate_only = ("log_values", "capacity_values", "rule_costs", "alternatives")
     note = "The search ended before it found a plan better than the separate one, which is shown instead."
-    tables = {name: table for name, table in separate.tables.items() if name not in kept}
+    tables = {name: table for name, table in separate.tables.items() if name not in separate_only}
     return replace(
         separate,
         approach="integrated",
@@ -213,5 +204,5 @@ def _adopted(separate: Plan, clock: Clock) -> Plan:
         bound=None,
         seconds=clock.elapsed,
         tables=tables,
-        notes=(note, *separate.notes[1:]),
+        notes=(note, *separate.notes),
     )

@@ -22,7 +22,7 @@ from fdss.solve.solution import Solution
 _PATIENCE = 5.0  # Between streamed plans, wait this many times what the last one took to make.
 _BOUND_INTERVAL = 0.5
 _TIE = (
-    "Many harvest plans tie on volume, and this is one of them. The same one is taken every time; "
+    "Harvest plans with the most volume usually tie, and this is one of them. The same one is taken every time; "
     "another would lead to other mills and another NPV under the separate approach."
 )
 
@@ -96,7 +96,7 @@ class Publisher:
         return plan
 
     def _notes(self, harvest: Harvest) -> tuple[str, ...]:
-        notes = [_TIE] if self._blank.approach != "integrated" else []
+        notes = [_TIE] if self._blank.approach != "integrated" and harvest.is_tied else []
         for wood, missed in zip(self._project.keys("wood_types"), harvest.shortfall, strict=True):
             if missed.any():
                 amount = quantity(float(missed.sum()), self._project.setting("volume_unit"))

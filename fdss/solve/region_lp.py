@@ -9,6 +9,7 @@ import math
 import numpy as np
 from scipy import sparse
 
+from fdss.forest.prescriptions import ranges
 from fdss.model.instance import Instance
 from fdss.solve.clock import Clock
 from fdss.solve.elastic_lp import ADDING_WORK, EXACT, PRICING_WORK, ElasticLP
@@ -28,6 +29,10 @@ class RegionLP(ElasticLP):
         self._today = np.flatnonzero(estate.supply > 0)
         regions, self._region = np.unique(estate.node_region[self._today], return_inverse=True)
         self._count = len(regions)
+        # [arc, row]: what a unit of area on each arc puts into the program's rows, and last into its objective.
+        self._entries = estate.outputs @ sparse.hstack(
+            [scaled.output_rows, scaled.output_values[:, None]], format="csr"
+        )
         self._share_rows = self.lp.add_rows(sparse.csr_array((self._count, 0)), np.zeros(0, dtype=int), _SHARE, _SHARE)
         self._plans, self._last_used, self._solves = np.zeros(0, dtype=int), np.zeros(0, dtype=int), 0
         everywhere = np.arange(self._count)
@@ -41,18 +46,19 @@ class RegionLP(ElasticLP):
                 self._add(estate.respond(prices).policy, everywhere)
 
     def _add(self, policy: np.ndarray, regions: np.ndarray) -> None:
-        estate, chosen = self._estate, np.isin(self._region, regions)
-        today, region = self._today[chosen], np.searchsorted(regions, self._region[chosen])
-        walker, arcs = (np.concatenate(part) for part in zip(*estate.graph.walk(policy, today), strict=True))
-        areas = sparse.csr_array(
-            (estate.supply[today[walker]] / _SHARE, (region[walker], arcs)), (len(regions), len(estate.graph.tail))
+        """Give each of these regions the plan in which its stands follow the policy."""
+        estate, entries = self._estate, self._entries
+        chosen = np.flatnonzero(np.isin(self._region, regions))
+        walker, arcs = (
+            np.concatenate(part) for part in zip(*estate.graph.walk(policy, self._today[chosen]), strict=True)
         )
-        outputs = areas @ estate.outputs
-        shares = sparse.csr_array(
-            (np.ones(len(regions)), regions, np.arange(len(regions) + 1)), (len(regions), self._count)
-        )
-        matrix = sparse.hstack([outputs @ self.scaled.output_rows, shares], format="csr")
-        ids = self.lp.add_columns(matrix.T, outputs @ self.scaled.output_values, 0.0, np.inf)
+        step, entry = ranges(entries.indptr[arcs], entries.indptr[arcs + 1])
+        stands, width = chosen[walker][step], entries.shape[1]
+        amounts = entries.data[entry] * estate.supply[self._today[stands]] / _SHARE
+        plans = np.bincount(self._region[stands] * width + entries.indices[entry], amounts, self._count * width)
+        plans = plans.reshape(self._count, width)[regions]
+        matrix = sparse.csr_array(np.hstack([plans[:, :-1], np.eye(self._count)[regions]]))
+        ids = self.lp.add_columns(matrix.T, plans[:, -1], 0.0, np.inf)
         self._plans = np.concatenate([self._plans, ids])
         self._last_used = np.concatenate([self._last_used, np.full(len(ids), self._solves)])
 

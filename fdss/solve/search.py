@@ -1,19 +1,27 @@
 """The fast method's search for the best layout: broad on the sketch, then close on the exact model."""
 
-from collections.abc import Iterable
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import replace
 
+import numpy as np
+
+from fdss.forest.sampling import sampled
 from fdss.model.mill_options import Layout
-from fdss.solve.clock import Clock
-from fdss.solve.descent import Descent
-from fdss.solve.findings import Findings
+from fdss.solve.clock import Clock, Interrupted
+from fdss.solve.descent import NARROW, WIDE, Descent
+from fdss.solve.findings import ALTERNATIVES, Findings
+from fdss.solve.lessons import Lessons
 from fdss.solve.moves import Moves
 from fdss.solve.sizing import SlidingSketch
 from fdss.solve.starts import Rounding
-from fdss.solve.valuers import Exact, Lessons, Screened, Sketch, Valuer, breach_charge
+from fdss.solve.valuers import Exact, Screened, Sketch, Valuer, is_breach
 
-NARROW, WIDE = 4, 40  # Untried moves of each kind in one pass of a descent.
-_CONTENDERS = 3
+_MOST_STANDS = 2500  # Kinds of stand. A forest with many more is searched on a sample of this size.
+_MOST_OPTIMA = 8
+_MOST_CORRECTIONS = 3
 _CONTENDING = 0.01  # How far behind the leader, as a share of the stakes, a layout may still win.
+_GRACE = 3.0  # Seconds past the limit in which a layout already found may still be worked out into a plan.
 
 
 class Search:
@@ -21,98 +29,133 @@ class Search:
 
     def __init__(self, findings: Findings, clock: Clock, lessons: Lessons, work: float) -> None:
         self._findings, self._clock, self._lessons = findings, clock, lessons
-        self._instance = findings.instance
-        self._options = self._instance.mills.options
+        self._instance = instance = findings.instance
+        if instance.fixed_outputs is None and np.count_nonzero(instance.estate.supply) > 1.3 * _MOST_STANDS:
+            self._instance = replace(instance, estate=sampled(instance.estate, _MOST_STANDS))
+        self._options = instance.mills.options
         self._moves = Moves(self._options)
         self._work, self._begun = work, clock.work
-        self._stakes = self._instance.money
+        self._stakes = instance.money
         self._optima: dict[Layout, float] = {}  # Where descents on the sliding sketch ended.
-        self._studied: set[frozenset[int]] = set()
-        self._polished: set[Layout] = set()
+        self._prices: dict[object, np.ndarray] = {}  # The exact prices last seen with mills of these sizes.
         self._exact = Exact(self._instance, clock)
+        self._valued: dict[Layout, float] = {}
+        self._waiting: tuple[Layout, np.ndarray] | None = None  # The best valued, while it has no plan yet.
 
     def _left(self, share: float) -> float:
         """The work that remains until this share of the budget is spent."""
         return self._begun + share * self._work - self._clock.work
 
-    def run(self, starts: Iterable[Layout] = ()) -> None:
-        starts = list(starts)
-        self._begin(starts)
-        self._explore(starts)
-        self._refine()
-
-    def _begin(self, starts: list[Layout]) -> None:
-        """Reach a first plan soon."""
-        is_cold = not self._lessons.prices
-        if is_cold or not starts:
-            rounding = Rounding(self._instance, self._clock, None if is_cold else self._lessons)
-            starts.append(rounding.layout())
-            if is_cold:
-                self._lessons.learn(rounding.elastic)
-        self._stakes = max(self._stakes, *(self._instance.mills.layout_cost(start) for start in starts))
+    def begin(self, starts: Iterable[Layout] = (), prices: np.ndarray | None = None) -> None:
+        """Reach a first plan soon. `prices` are those of the first start, if they are known."""
+        self._starts = list(starts)
+        if not self._lessons.prices:
+            self._starts.append(Rounding(self._instance, self._clock, self._lessons).layout())
+        if prices is not None:
+            self._prices[self._moves.sizes(self._starts[0])] = prices
+        self._stakes = max(self._stakes, *(self._instance.mills.layout_cost(start) for start in self._starts))
         self._sliding = SlidingSketch(self._instance, self._clock, self._lessons)
-        first = self._slide(starts[0], self._left(0.08), NARROW)
+        first = self._starts[0] = self._slide(self._starts[0], self._left(0.08), NARROW)
         self._stakes = max(self._stakes, self._optima[first])
         if self._findings.best is None:
-            self._findings.offer(first, self._clock)
-        self._study(first)
-        starts[0] = first
+            self._value(first)
+            self._publish(self._clock)
 
-    def _explore(self, starts: list[Layout]) -> None:
-        for start in dict.fromkeys([*starts, *Rounding(self._instance, self._clock, self._lessons).variety()]):
-            if self._left(0.45) > 0:
+    def finish(self) -> None:
+        try:
+            self._explore()
+            self._refine()
+        except Interrupted:
+            self._publish(Clock(_GRACE))
+            raise
+
+    def _explore(self) -> None:
+        self._correct_sketch()
+        starts = [*self._starts[1:], *Rounding(self._instance, self._clock, self._lessons).variety()]
+        for start in dict.fromkeys(starts):
+            if self._left(0.4) > 0 and self._sliding.trial(start) > self._optima[self._ranked()[0]] - self._stakes / 2:
                 self._slide(start, self._left(0.45) / 3, NARROW)
-        while self._study(self._ranked()[0]):
-            for layout in self._contenders():
-                self._slide(layout, self._left(0.55) / 3, NARROW)
-        for layout in self._contenders():
-            self._slide(layout, self._left(0.55) / 2, WIDE)
+        self._correct_sketch()
+        self._slide(self._ranked()[0], max(self._left(0.55), 0.05 * self._work), WIDE)
+        self._correct_sketch()
+        tried: set[int] = set()
+        while self._left(0.55) > 0 and (slots := self._unshaken(tried)):
+            layout, slot = slots[0]
+            tried.add(slot)
+            self._slide(self._slide(layout, self._left(0.6) / 2, NARROW, slot), self._left(0.6) / 2, NARROW)
+            self._correct_sketch()
+
+    def _unshaken(self, tried: set[int]) -> list[tuple[Layout, int]]:
+        """The mills of the leading layouts that the search has not yet had to do without, the dearest first."""
+        cost, slot = self._instance.mills.option_cost, self._options.slot
+        mills = [
+            (each, mill) for each in self._ranked()[:ALTERNATIVES] for mill in sorted(each, key=lambda o: -cost[o])
+        ]
+        return [(layout, int(slot[mill])) for layout, mill in mills if slot[mill] not in tried]
 
     def _refine(self) -> None:
         sketch = Sketch(self._instance, self._clock, self._lessons)
-        for rank, layout in enumerate(self._contenders()):
-            if rank and self._left(0.85) < 0:
+        for rank, layout in enumerate(self._options.clearly_different(self._ranked())):
+            if rank and self._left(1) < 0:
                 break
-            layout, _ = self._descent(sketch).run(layout, self._left(1) / 6, self._moves.everything, 2 * NARROW)
-            if layout not in self._polished:
-                self._polish(layout, sketch)
+            behind = (self._optima[self._ranked()[0]] - self._optima[layout]) / self._stakes
+            if behind > _CONTENDING and rank > ALTERNATIVES:
+                break
+            # A layout that cannot win is kept on its sites, to be shown as an alternative.
+            moves = self._moves.everything if behind <= _CONTENDING else self._moves.resizings
+            layout, _ = self._descent(sketch).run(layout, max(self._left(1) / 6, 0.05), moves, 2 * NARROW)
+            if layout not in self._valued or (not rank and self._waiting is None):
+                self._value(layout)
+                descent = self._descent(Screened(sketch, self._exact, self._moves, self._stakes))
+                descent.on_step = self._note
+                descent.run(layout, max(self._left(1) / 2, 0.0 if rank else self._work / 5), moves, WIDE)
+                self._publish(self._clock)
 
-    def _descent(self, valuer: Valuer) -> Descent:
-        return Descent(self._options.violation, self._moves, valuer, self._clock, self._stakes)
+    def _descent(self, valuer: Valuer, violation: Callable[[Layout], float] | None = None) -> Descent:
+        return Descent(violation or self._options.violation, self._moves, valuer, self._clock, self._stakes)
 
     def _ranked(self) -> list[Layout]:
         return sorted(self._optima, key=lambda layout: (self._options.violation(layout), -self._optima[layout]))
 
-    def _contenders(self) -> list[Layout]:
-        ranked = self._ranked()[:_CONTENDERS]
-        return [each for each in ranked if self._optima[each] >= self._optima[ranked[0]] - _CONTENDING * self._stakes]
+    def _slide(self, start: Layout, work: float, width: int, banned_slot: int = -1) -> Layout:
+        def violation(layout: Layout) -> float:
+            return 2 * self._options.violation(layout) + (banned_slot in self._options.slot[list(layout)])
 
-    def _slide(self, start: Layout, work: float, width: int) -> Layout:
-        self._optima.pop(start, None)
-        layout, value = self._descent(self._sliding).run(start, work, self._moves.placings, width)
+        layout, value = self._descent(self._sliding, violation).run(start, work, self._moves.placings, width)
         self._optima[layout] = value
         return layout
 
-    def _study(self, layout: Layout) -> bool:
-        """Teach the sketch how the forest's rules bind for this mix of mill types, if it is a new one."""
-        family = frozenset(self._options.mill_type[list(layout)].tolist())
-        if self._instance.fixed_outputs is not None or family in self._studied:
-            return False
-        self._studied.add(family)
-        self._lessons.learn(self._lessons.study(self._instance, layout, self._clock))
-        self._sliding = SlidingSketch(self._instance, self._clock, self._lessons)
-        self._optima = {known: self._sliding.trial(known) for known in self._optima}
-        return True
+    def _correct_sketch(self) -> None:
+        """The search runs to where the sketch is too hopeful, so teach it wherever the leader has moved to."""
+        for _ in range(_MOST_CORRECTIONS if self._instance.fixed_outputs is None else 0):
+            leader = self._ranked()[0]
+            if self._lessons.covers(self._instance, leader):
+                return
+            self._lessons.study(self._instance, leader, self._clock)
+            self._sliding = SlidingSketch(self._instance, self._clock, self._lessons)
+            self._optima = {known: self._sliding.trial(known) for known in self._ranked()[:_MOST_OPTIMA]}
+            self._slide(self._ranked()[0], 0.04 * self._work, NARROW)
 
-    def _polish(self, layout: Layout, sketch: Sketch) -> None:
-        self._polished.add(layout)
-        self._exact.jump(layout)
-        descent = self._descent(Screened(sketch, self._exact, self._moves, self._stakes))
-        descent.on_step = self._note
-        layout, _ = descent.run(layout, self._left(1), self._moves.everything, WIDE)
-        self._polished.add(layout)
-        self._findings.catch_up(self._clock)
+    def _value(self, layout: Layout) -> None:
+        self._note(layout, self._exact.jump(layout, self._prices.get(self._moves.sizes(layout))))
 
     def _note(self, layout: Layout, value: float) -> None:
-        if value > -breach_charge(self._instance) / 2 and not self._options.violation(layout):
-            self._findings.note(layout, value, self._exact.prices)
+        self._prices[self._moves.sizes(layout)] = self._exact.prices
+        if self._options.violation(layout):
+            return
+        if self._instance is not self._findings.instance:
+            self._waiting = layout, self._exact.prices  # A sample's verdict is not final, so the forest gives its own.
+        elif not is_breach(self._instance, value):
+            self._findings.values.setdefault(layout, value)
+            if value > max(self._findings.value + self._findings.tolerance, *self._valued.values(), -math.inf):
+                self._waiting = layout, self._exact.prices
+        self._valued[layout] = value
+
+    def _publish(self, clock: Clock) -> None:
+        if self._waiting is not None:
+            work = clock.work
+            self._findings.offer(self._waiting[0], clock, self._waiting[1])
+            self._waiting, self._begun = (
+                None,
+                self._begun + (clock.work - work) * (self._instance is not self._findings.instance),
+            )

@@ -11,6 +11,7 @@ from fdss.solve.clock import Clock
 
 _INFINITY = float(np.finfo(float).max)
 _BASIC, _AT_LOWER = 1, 3
+_ALWAYS_PERTURB = 50  # Forest LPs are full of ties.
 _SET_UP_PIVOTS = 15  # What starting a solve costs, in pivots.
 _WORK_PER_PIVOT = 1e-8  # For each row and column.
 
@@ -51,6 +52,7 @@ class Simplex:
         self._clp = CyClpSimplex()
         self._clp.logLevel = 0
         self._clp.scaling = 0
+        self._clp.setPerturbation(_ALWAYS_PERTURB)
         self._clp.resize(len(lower), 0)
         self._ids, self._next_id = np.zeros(0, dtype=int), 0
         self.set_row_bounds(np.arange(len(lower)), lower, upper)
@@ -90,6 +92,11 @@ class Simplex:
             self._clp.CLP_deleteVariables(positions.astype(np.int32))
             self._ids = np.delete(self._ids, positions)
 
+    def keep_rows(self, count: int) -> None:
+        """Delete all rows after the first so many."""
+        if self.row_count > count:
+            self._clp.CLP_deleteConstraints(np.arange(count, self.row_count, dtype=np.int32))
+
     def set_values(self, ids: np.ndarray, values: Bounds) -> None:
         if len(ids):
             self._clp.objective[self._at(ids)] = -np.asarray(values)
@@ -121,6 +128,9 @@ class Simplex:
 
     def is_basic(self, ids: np.ndarray) -> np.ndarray:
         return (self._clp.status[self._at(ids)] & 7) == _BASIC
+
+    def binding_rows(self) -> np.ndarray:
+        return (self._clp.status[len(self._ids) :] & 7) != _BASIC
 
     def pivot(self, clock: Clock, most: int, primal: bool = False) -> Outcome:
         """Go on from the present basis for at most so many pivots."""

@@ -11,7 +11,8 @@ import numpy as np
 from fdss.model.instance import Instance
 from fdss.model.mill_options import Layout
 from fdss.solve.clock import Clock
-from fdss.solve.valuers import Lessons, Sketch
+from fdss.solve.lessons import Lessons
+from fdss.solve.valuers import Sketch
 
 _REACH = 2  # Options to either side.
 _MOST_SLIDES = 4

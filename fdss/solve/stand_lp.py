@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from fdss.forest.sampling import sampled
 from fdss.model.instance import Instance
 from fdss.solve.clock import Clock
 from fdss.solve.elastic_lp import ADDING_WORK, EXACT, PRICING_WORK, ElasticLP
@@ -12,8 +13,8 @@ from fdss.solve.scaled import Scaled
 from fdss.solve.simplex import Outcome
 from fdss.solve.swaps import Swaps
 
-_CLOSE_CALLS = 0.6  # Columns at the start, per kind of stand.
-_FEWEST_ADDED = 300
+_CLOSE_CALLS = 0.5  # Columns at the start, per kind of stand.
+_FEWEST_ADDED = 250
 _FIRST_PIVOTS = 100
 _THINNING, _THINNEST = 6, 250
 _STEPS = (0.003, 0.01, 0.03, 0.06, 0.12, 0.25, 0.5, 1.0)
@@ -85,7 +86,7 @@ class StandLP(ElasticLP):
 def guess_prices(instance: Instance, scaled: Scaled, clock: Clock) -> np.ndarray:
     """Prices from the same program on ever thinner samples of the forest."""
     count = int(np.count_nonzero(instance.estate.supply))
-    thin = instance.estate.thinned(max(count // _THINNING, _THINNEST))
+    thin = sampled(instance.estate, max(count // _THINNING, _THINNEST))
     if np.count_nonzero(thin.supply) > count // 2 or not count:
         return scaled.output_values * scaled.money
     sample = replace(instance, estate=thin)
@@ -94,10 +95,12 @@ def guess_prices(instance: Instance, scaled: Scaled, clock: Clock) -> np.ndarray
     return lp.prices
 
 
-def solved(instance: Instance, scaled: Scaled, clock: Clock, guess: np.ndarray | None = None) -> ElasticLP:
+def solved(
+    instance: Instance, scaled: Scaled, clock: Clock, guess: np.ndarray | None = None, tolerance: float = EXACT
+) -> ElasticLP:
     if instance.fixed_outputs is not None:
         lp = ElasticLP(scaled)
     else:
         lp = StandLP(instance, scaled, guess_prices(instance, scaled, clock) if guess is None else guess)
-    lp.solve(clock)
+    lp.solve(clock, tolerance)
     return lp

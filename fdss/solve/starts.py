@@ -2,67 +2,86 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import count
 
 import numpy as np
 
+from fdss.forest.sampling import sampled
+from fdss.model.builder import one_stage
+from fdss.model.industry import Industry
 from fdss.model.instance import Instance
 from fdss.model.mill_options import Layout
 from fdss.solve.clock import Clock
 from fdss.solve.elastic_lp import ElasticLP
 from fdss.solve.layout_lp import LayoutLP
-from fdss.solve.stand_lp import StandLP, guess_prices
-from fdss.solve.valuers import Lessons, one_stage
+from fdss.solve.lessons import Lessons
+from fdss.solve.stand_lp import StandLP
 
 _TOLERANCE = 2e-3
-_SAMPLE = 400
+_SAMPLE = 300
+_LINKS_PER_TYPE = 400  # Regions x sites, beyond which only some of the sites are offered.
+
+
+def _spread_slots(industry: Industry, room: np.ndarray) -> np.ndarray:
+    """For each mill type the sites that bring the regions nearest a mill, and the mills that exist."""
+    options, most = industry.options, max(_LINKS_PER_TYPE // len(industry.regions), 8)
+    offered = options.exists.copy()
+    for mill_type in np.unique(options.slot_type):
+        slots = np.flatnonzero((options.slot_type == mill_type) & (room > 0))
+        distance, nearest = industry.region_distance[:, options.slot_site[slots]], np.inf
+        for _ in range(min(most, len(slots))):
+            total = np.minimum(distance, nearest).sum(axis=0)
+            best = int(np.argmin(np.where(offered[slots] & ~options.exists[slots], np.inf, total)))
+            offered[slots[best]], nearest = True, np.minimum(distance[:, [best]], nearest)
+    return offered | (len(industry.sites) <= most)
 
 
 class Rounding:
-    """Without lessons it works on a sample of the forest's stands; with them, on the sketch of the forest."""
+    """Given no lessons yet, it works on a sample of the stands and teaches the first ones; else on the sketch."""
 
-    def __init__(self, instance: Instance, clock: Clock, lessons: Lessons | None = None) -> None:
+    def __init__(self, instance: Instance, clock: Clock, lessons: Lessons) -> None:
         self._clock, self._options = clock, instance.mills.options
         options, cost = self._options, instance.mills.option_cost
-        self._lp = LayoutLP(instance, one_stage(instance), lessons.rule_prices if lessons else None)
-        self._allowed = options.allowed
+        self._lp = LayoutLP(instance, one_stage(instance), lessons.rule_prices or None)
+        self._allowed, self._pupil = options.allowed, None if lessons.prices else lessons
         unit_cost = np.where(self._allowed, cost / self._lp.most, np.inf)
         by_slot = np.lexsort((unit_cost, options.slot))
         cheapest = by_slot[np.searchsorted(options.slot, np.arange(len(options.slot_type)))]
         self._room = np.where(self._allowed[cheapest], self._lp.most[cheapest], 0.0)
+        self._room[~_spread_slots(instance.mills, self._room)] = 0.0
         scaled, self._levels = self._lp.scaled, self._lp.network.level[:, 0]
         scaled.values[self._levels] -= np.where(self._room > 0, unit_cost[cheapest], 0.0) / scaled.money
         scaled.upper[self._levels] = self._room
         if instance.fixed_outputs is not None:
             self._lp.start(ElasticLP)
-        elif lessons:
+        elif lessons.prices:
             self._lp.start(lambda scaled, loaded: lessons.forest_lp(instance, scaled, loaded))
         else:
-            sample = replace(instance, estate=instance.estate.thinned(_SAMPLE))
-            guess = guess_prices(sample, scaled, clock)
+            sample = replace(instance, estate=sampled(instance.estate, _SAMPLE))
+            guess = scaled.output_values * scaled.money
             self._lp.start(lambda scaled, loaded: StandLP(sample, scaled, guess, loaded))
-
-    @property
-    def elastic(self) -> ElasticLP:
-        return self._lp.elastic
 
     def layout(self, banned_types: tuple[int, ...] = ()) -> Layout:
         """Close the least used mills, a share at a time, until each type has no more than its wood needs."""
         slot_type = self._options.slot_type
         room = np.where(np.isin(slot_type, banned_types), 0.0, self._room)
-        while True:
+        for step in count():
             self._lp.limit_levels(np.zeros(len(room)), room.copy())
-            self.elastic.solve(self._clock, _TOLERANCE)
+            self._lp.elastic.solve(self._clock, _TOLERANCE)
             self._lp.adopt()
-            level = self.elastic.columns[self._levels]
+            level = self._lp.elastic.columns[self._levels]
             closing = []
             for mill_type in np.unique(slot_type[room > 0]):
                 slots = np.flatnonzero((slot_type == mill_type) & (room > 0))
                 slots = slots[np.argsort(-level[slots], kind="stable")]
                 needed = int(np.searchsorted(np.cumsum(room[slots]), 0.95 * level[slots].sum())) + 1
                 closing += slots[needed + (len(slots) - needed) // 2 :].tolist()
+            if self._pupil is not None and not (step and closing):
+                self._pupil.learn(self._lp.elastic)
             if not closing:
-                return tuple(self._covering(int(slot), level[slot]) for slot in np.flatnonzero(level > 1e-6))
+                break
             room[closing] = 0.0
+        return tuple(self._covering(int(slot), level[slot]) for slot in np.flatnonzero(level > 1e-6))
 
     def _covering(self, slot: int, level: float) -> int:
         offers = np.flatnonzero((self._options.slot == slot) & self._allowed)

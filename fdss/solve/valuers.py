@@ -5,23 +5,23 @@ from typing import Protocol
 
 import numpy as np
 
-from fdss.model.builder import Stages, layout_program
+from fdss.model.builder import layout_program, one_stage
 from fdss.model.instance import Instance
 from fdss.model.mill_options import Layout
 from fdss.solve.clock import Clock
 from fdss.solve.elastic_lp import ElasticLP
 from fdss.solve.layout_lp import LayoutLP
+from fdss.solve.lessons import Lessons
 from fdss.solve.moves import Moves
-from fdss.solve.region_lp import RegionLP
 from fdss.solve.scaled import Scaled
 from fdss.solve.stand_lp import StandLP, guess_prices
 
 _TRIAL_WORK = 3e-4
 _SKETCH_TOLERANCE, _EXACT_TOLERANCE = 2e-4, 1e-5
 _WORTH_PRICING = 0.006  # A layout this near the cutoff may pass it once the harvest adapts.
-DOUBT, DOUBT_SAME = 0.008, 0.001
+# How far the sketch's error may change, as a share of the stakes, with other sizes and with the same ones.
+_DOUBT, _DOUBT_SAME = 0.008, 0.001
 _BLOAT = 1.4
-_MOST_LESSONS = 4
 
 
 class Valuer(Protocol):
@@ -35,38 +35,13 @@ class Valuer(Protocol):
         """A hopeful estimate of what each option would add to the adopted layout."""
 
 
-def one_stage(instance: Instance) -> Stages:
-    return [list(range(instance.estate.network_periods))]
-
-
-def breach_charge(instance: Instance) -> float:
+def _breach_charge(instance: Instance) -> float:
     """More than any plan is worth, so that the slightest breach ranks below every plan that has none."""
     return 1e8 * instance.money + 2 * float(np.abs(instance.mills.option_cost).sum())
 
 
-class Lessons:
-    """Prices of the forest's outputs from exact solutions of the pooled program, the newest last."""
-
-    def __init__(self) -> None:
-        self.prices: list[np.ndarray] = []
-        self.rule_prices: list[np.ndarray] = []
-
-    def learn(self, lp: ElasticLP) -> None:
-        own = lp.scaled.output_values * lp.scaled.money
-        self.prices = [*self.prices, lp.prices][-_MOST_LESSONS:]
-        self.rule_prices = [*self.rule_prices, lp.prices - own][-_MOST_LESSONS:]
-
-    def study(self, instance: Instance, layout: Layout, clock: Clock, guess: np.ndarray | None = None) -> ElasticLP:
-        """Solve the pooled program on the whole forest, as the matter for a lesson."""
-        scaled = Scaled(instance, layout_program(instance, layout, one_stage(instance))[0])
-        lp = StandLP(instance, scaled, guess_prices(instance, scaled, clock) if guess is None else guess)
-        lp.solve(clock, _SKETCH_TOLERANCE)
-        return lp
-
-    def forest_lp(self, instance: Instance, scaled: Scaled, loaded: np.ndarray | None = None) -> ElasticLP:
-        if instance.fixed_outputs is not None:
-            return ElasticLP(scaled, loaded)
-        return RegionLP(instance, scaled, self.prices, loaded)
+def is_breach(instance: Instance, value: float) -> bool:
+    return value < -_breach_charge(instance) / 2
 
 
 class Sketch:
@@ -88,12 +63,14 @@ class Sketch:
     def trial(self, layout: Layout, cutoff: float = -math.inf) -> float:
         elastic, cost = self._lp.elastic, self._place(layout)
         self._clock.tick(_TRIAL_WORK)
-        elastic.optimise(self._clock)
+        floor = cutoff - _WORTH_PRICING * max(abs(cutoff), cost)
+        if not elastic.may_reach(self._clock, floor + cost):
+            return elastic.value - cost
         value = self._value(layout, cost)
-        if value > cutoff - _WORTH_PRICING * max(abs(cutoff), cost) or not elastic.keeps_rules:
+        if value > floor or not elastic.keeps_rules:
             elastic.solve(self._clock, _SKETCH_TOLERANCE, cutoff + elastic.value - value)
             value = self._value(layout, cost)
-        return value if elastic.keeps_rules else value - breach_charge(self._instance)
+        return value if elastic.keeps_rules else value - _breach_charge(self._instance)
 
     def adopt(self, layout: Layout, value: float) -> tuple[Layout, float]:
         self._lp.adopt()
@@ -144,7 +121,7 @@ class Exact:
             lenient, kept = elastic.value, elastic.insist(self._clock)
             elastic.relent()
             if not kept:
-                return lenient - cost - breach_charge(self._instance)
+                return lenient - cost - _breach_charge(self._instance)
         return elastic.value - cost
 
     def adopt(self, layout: Layout, value: float) -> tuple[Layout, float]:
@@ -164,7 +141,7 @@ class Screened:
         self._error, self._sizes = math.inf, moves.sizes(())
 
     def trial(self, layout: Layout, cutoff: float = -math.inf) -> float:
-        doubt = (DOUBT_SAME if self._moves.sizes(layout) == self._sizes else DOUBT) * self._stakes
+        doubt = (_DOUBT_SAME if self._moves.sizes(layout) == self._sizes else _DOUBT) * self._stakes
         floor = cutoff + self._error - doubt if math.isfinite(cutoff) else cutoff
         self._sketched = self._sketch.trial(layout, floor)
         return self._sketched - self._error if self._sketched < floor else self._exact.trial(layout, cutoff)

@@ -58,3 +58,15 @@ def test_the_cost_of_a_rule_is_what_easing_it_gains(given, eased):
     gain = best_npv(apply_changes(project, [eased])).value - best_npv(project).value
     assert gain > 1
     assert solved(project).table("rule_costs")["value"].tolist() == pytest.approx([gain], rel=1e-4)
+
+
+@pytest.mark.parametrize("method", ["fast", "auto"])
+def test_other_layouts_lose_what_they_say(method):
+    project = random_project(17)
+    plan = solved(project, method=method)
+    assert len(plan.table("alternatives")) > 0
+    for _, rows in plan.table("alternatives").groupby("alternative"):
+        mills = {tuple(row) for row in rows[["mill_type", "site", "capacity"]].to_numpy() if row[2] > 0}
+        assert mills != set(plan.mills)
+        assert rows["npv"].iloc[0] == pytest.approx(best_npv(project, mills).value, rel=1e-3, abs=1)
+        assert rows["loss"].iloc[0] == pytest.approx(plan.npv - rows["npv"].iloc[0], abs=1)
