@@ -147,6 +147,9 @@ def _large_table(window, stands: str) -> dict[str, float]:
         "select all": grid.selectAll,
         "sort": lambda: header.setSortIndicator(model.names.index("curve"), Qt.SortOrder.AscendingOrder),
         "filter": lambda: model.filter_by("hardwood age>60"),
+        "clear the filter": lambda: model.filter_by(""),
+        "copy everything": lambda: (grid.selectAll(), grid.copy_action.trigger()),
+        "paste it back": grid.paste_action.trigger,
     }
     seconds, stalls = {}, []
     for name, act in acts.items():

@@ -9,6 +9,7 @@ from PySide6.QtCore import QEventLoop, QObject, Qt, QTimer, Signal
 from PySide6.QtGui import QCloseEvent
 from PySide6.QtWidgets import QDialog, QProgressBar, QWidget
 
+from fdss.gui.guard import guarded
 from fdss.gui.widgets import Text, column
 
 Result = TypeVar("Result")
@@ -53,6 +54,7 @@ class Background(QObject):
             on_end(outcome)
 
 
+@guarded
 class _Waiting(QDialog):
     def __init__(self, parent: QWidget, message: str) -> None:
         super().__init__(parent, Qt.WindowType.Dialog | Qt.WindowType.CustomizeWindowHint)

@@ -4,13 +4,13 @@ from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from weakref import WeakSet
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoStack
 
 from fdss.gui.history import State, Step
 from fdss.gui.jobs import JobQueue
+from fdss.gui.plan_store import LEAD_ORDER, PlanStore, best_of
 from fdss.project.project import Project
 from fdss.project.scenarios import Change, scenario_names
 from fdss.project.schema import BASE_SCENARIO
@@ -19,10 +19,10 @@ from fdss.solve.options import Progress, SolveOptions
 from fdss.solve.worker import solve_job
 from fdss.studies.levers import Lever
 
-SOLVING, WHAT_IF = "solving", "what-if"  # The job groups of solves without and with what-if changes.
-_LEAD_ORDER = ("integrated", "separate", "forest")
+# Job groups: solves without and with what-if changes, and the search for a tighter bound.
+SOLVING, WHAT_IF, PROVING = "solving", "what-if", "proving"
 _UNDO_LIMIT = 500
-_SAME_NPV = 1e-9
+_PROVING_SECONDS = 600.0
 
 
 class Document(QObject):
@@ -33,7 +33,7 @@ class Document(QObject):
     saved = Signal()
     cell_requested = Signal(str, object, object)  # Table, row position or None, column name or None.
     committing = Signal()  # Editors hand in what has been typed so far.
-    solved = Signal()  # A solve started by `solve` has given its answer.
+    solved = Signal(object)  # The leading plan of a solve that has ended, whether or not it is the one shown.
 
     def __init__(self, project: Project | None = None, parent: QObject | None = None) -> None:
         super().__init__(parent)
@@ -48,11 +48,9 @@ class Document(QObject):
         self.path = path
         self.selection: tuple[str, tuple[str, ...]] = ("", ())  # A table, and keys of its rows.
         self._state = State(project)
-        self._stored = {(plan.scenario, plan.approach): plan for plan in plans}
+        self._store = PlanStore(project, plans)
         self._what_if: dict[str, Plan] = {}
-        self._doubted: WeakSet[Plan] = WeakSet()  # Plans that a later solve failed to replace.
-        self._fingerprints: dict[str, str] = {}
-        self._approach = _LEAD_ORDER[0]
+        self._approach = LEAD_ORDER[0]
         self._saved_project, self._saved_plans = project if saved else None, self.stored_plans
         self.undo_stack.clear()
         for signal in (self.opened, self.project_changed, self.plans_changed, self.selection_changed):
@@ -73,6 +71,11 @@ class Document(QObject):
     def changes(self) -> tuple[Change, ...]:
         """The what-if changes on top of the scenario."""
         return self._state.changes
+
+    @property
+    def levers(self) -> list[Lever]:
+        """The prices and costs that a what-if can move."""
+        return self._state.levers
 
     @property
     def factors(self) -> dict[str, float]:
@@ -104,7 +107,7 @@ class Document(QObject):
         after = replace(self._state, project=project, scenario=scenario or self.scenario)
         if changes is not None:
             after = after.keeping(tuple(changes))
-        after = after.without_dangling_changes()
+        after = after.with_fitting_changes()
         if (after.scenario, after.changes) != (self.scenario, self.changes) or project is not self.project:
             self.undo_stack.push(Step(text, self._enter, [self._state, after], merge=False))
 
@@ -123,14 +126,14 @@ class Document(QObject):
 
     def set_scenario(self, name: str) -> None:
         if name != self.scenario:
-            self._enter(replace(self._state, scenario=name), True)
+            self._enter(replace(self._state, scenario=name).with_fitting_changes(), True)
 
     def _enter(self, state: State, switch_scenario: bool) -> None:
         scenario = state.scenario if switch_scenario else self.scenario
         if scenario not in scenario_names(state.project):
             scenario = BASE_SCENARIO
-        if state.project is not self.project:
-            self._fingerprints = {}
+        self._store.follow(state.project)
+        self.jobs.drop(PROVING)
         if scenario != self.scenario or not state.changes:
             self._what_if = {}
         self._state = replace(state, scenario=scenario)
@@ -146,8 +149,7 @@ class Document(QObject):
 
     def plans_of(self, scenario: str) -> dict[str, Plan]:
         """The stored plans of a scenario, by approach."""
-        approaches = (approach for approach in reversed(_LEAD_ORDER) if (scenario, approach) in self._stored)
-        return {approach: self._stored[scenario, approach] for approach in approaches}
+        return self._store.of(scenario)
 
     @property
     def plans(self) -> dict[str, Plan]:
@@ -165,7 +167,7 @@ class Document(QObject):
         return self.plans_of(BASE_SCENARIO).get(self.plan.approach) if self.plan else None
 
     def lead_of(self, plans: dict[str, Plan]) -> Plan | None:
-        return next((plans[approach] for approach in (self._approach, *_LEAD_ORDER) if approach in plans), None)
+        return next((plans[approach] for approach in (self._approach, *LEAD_ORDER) if approach in plans), None)
 
     def set_approach(self, approach: str) -> None:
         """Choose which of the shown plans is `plan`."""
@@ -175,14 +177,10 @@ class Document(QObject):
 
     def is_current(self, plan: Plan) -> bool:
         """Whether a stored or what-if plan still answers the question that it was asked."""
-        if plan in self._doubted:
-            return False
-        if plan in self._what_if.values():
-            return self._state.effective is not None and plan.fingerprint == self._state.effective.fingerprint
-        if plan.scenario not in self._fingerprints:
-            applied = State(self.project, plan.scenario).effective
-            self._fingerprints[plan.scenario] = applied.fingerprint if applied else ""
-        return plan.fingerprint == self._fingerprints[plan.scenario]
+        if plan not in self._what_if.values():
+            return self._store.is_current(plan)
+        asked = self._state.effective
+        return plan not in self._store.doubted and asked is not None and plan.fingerprint == asked.fingerprint
 
     @property
     def out_of_date(self) -> bool:
@@ -191,25 +189,15 @@ class Document(QObject):
         return any(unanswered or not self.is_current(plan) for plan in self.plans.values())
 
     def store(self, plans: Iterable[Plan]) -> None:
-        """Keep plans under their scenario and approach, in place of that scenario's out-of-date ones.
-
-        A search that ended empty-handed replaces no plan.
-        """
+        """Keep plans under their scenario and approach."""
         for plan in plans:
-            old = self._stored.get((plan.scenario, plan.approach))
-            if old and old.found and not plan.found and plan.status != "infeasible":
-                if plan.status != "stopped":
-                    self._doubt([old])
-                continue
-            for other in self.plans_of(plan.scenario).values():
-                if other.fingerprint != plan.fingerprint or other in self._doubted:
-                    del self._stored[other.scenario, other.approach]
-            self._stored[plan.scenario, plan.approach] = plan
+            self._store.add(plan)
         self.plans_changed.emit()
 
     def show_what_if(self, plans: Iterable[Plan]) -> None:
         """Show the answer to the what-if changes in place of the scenario's plans."""
-        self._what_if = {plan.approach: plan for plan in plans} if self.changes else {}
+        in_order = sorted(plans, key=lambda plan: -LEAD_ORDER.index(plan.approach))
+        self._what_if = {plan.approach: plan for plan in in_order} if self.changes else {}
         self.plans_changed.emit()
 
     def solve(self, what_if: bool = True) -> None:
@@ -218,46 +206,61 @@ class Document(QObject):
         options = replace(self.options, scenario=self.scenario, changes=self.changes if what_if else ())
         if options.approach == "both" and not self.project.row_count("mill_types"):
             options = replace(options, approach="forest")
+        self._run("Solving", WHAT_IF if options.changes else SOLVING, options)
+
+    @property
+    def can_keep_proving(self) -> bool:
+        plan = self.plan
+        unproven = plan is not None and plan.npv is not None and plan.status != "optimal"
+        return unproven and not self.out_of_date and not self.jobs.busy
+
+    def keep_proving(self) -> None:
+        """Narrow down how much better than the shown plan any can be. An edit or any other job ends this."""
+        self.committing.emit()
+        if self.plan and self.can_keep_proving:
+            seconds = max(self.options.time_limit, _PROVING_SECONDS)
+            asked = SolveOptions(self.plan.approach, self.scenario, self.changes, start=self.plan.mills)
+            self._run("Proving", PROVING, replace(asked, time_limit=seconds, keep_proving=True))
+
+    def _run(self, title: str, group: str, options: SolveOptions) -> None:
         found: dict[str, Plan] = {}
 
-        def take(plans: list[Plan]) -> None:
-            found.update({plan.approach: plan for plan in plans if plan.found or plan.approach not in found})
+        def held() -> dict[str, Plan]:
+            plans = self._what_if if options.changes else self.plans_of(options.scenario)
+            return {approach: plan for approach, plan in plans.items() if self.is_current(plan)}
+
+        def take(plans: list[Plan], finished: bool) -> None:
+            for plan in plans:
+                if plan.found:
+                    found[plan.approach] = best_of(held().get(plan.approach), plan, finished)
+                elif plan.approach not in found and not (plan.status == "stopped" and plan.approach in held()):
+                    found[plan.approach] = plan
             if options.approach != "both" or self._approach == "forest":
-                self._approach = _LEAD_ORDER[0] if options.approach == "both" else options.approach
+                self._approach = LEAD_ORDER[0] if options.approach == "both" else options.approach
             if not options.changes:
                 self.store(found.values())
             elif found and (options.scenario, options.changes) == (self.scenario, self.changes):
-                self.show_what_if(found.values())
+                self.show_what_if((held() | found).values())
 
         def on_progress(progress: Progress) -> None:
-            if progress.plan and not self._holds_better(progress.plan):
-                take([progress.plan])
+            if progress.plan:
+                take([progress.plan], finished=False)
 
         def on_result(plans: list[Plan]) -> None:
-            take([plan for plan in plans if not (self.jobs.stopped and self._holds_better(plan))])
-            self.solved.emit()
+            take(plans, finished=True)
+            if found:
+                self.solved.emit(self.lead_of(found))
 
         def on_failure(message: str) -> None:
-            if message:
-                old = self._what_if if options.changes else self.plans_of(options.scenario)
-                self._doubt(plan for plan in old.values() if plan not in found.values())
+            if not message:
+                on_result([])
+            elif group != PROVING:
+                # Plans that are out of date already become current again if their edit is undone.
+                self._store.doubted.update([plan for plan in held().values() if plan not in found.values()])
                 self.plans_changed.emit()
-            elif found:
-                self.solved.emit()
 
         job = partial(solve_job, self.project, options)
-        self.jobs.run("Solving", job, on_result, on_progress, on_failure, group=WHAT_IF if options.changes else SOLVING)
-
-    def _doubt(self, plans: Iterable[Plan]) -> None:
-        """The others are out of date already, and become current again if their edit is undone."""
-        self._doubted.update([plan for plan in plans if self.is_current(plan)])
-
-    def _holds_better(self, plan: Plan) -> bool:
-        """Whether a better answer to the same question is at hand, which an unfinished solve must not replace."""
-        old = self.plans.get(plan.approach)
-        if old is None or old.npv is None or old.fingerprint != plan.fingerprint or old in self._doubted:
-            return False
-        return plan.npv is None or old.npv - plan.npv > _SAME_NPV * abs(old.npv)
+        self.jobs.run(title, job, on_result, on_progress, on_failure, group, gives_way=group == PROVING)
 
     # Selection
 

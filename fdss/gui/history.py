@@ -6,11 +6,12 @@ from functools import cached_property
 
 from PySide6.QtGui import QUndoCommand
 
+from fdss.gui.guard import guarded
 from fdss.project.problems import InputError
 from fdss.project.project import Project
 from fdss.project.scenarios import Change, apply_changes, apply_scenario
 from fdss.project.schema import BASE_SCENARIO
-from fdss.studies.levers import Lever
+from fdss.studies.levers import Lever, levers
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,11 +32,20 @@ class State:
         moved = replace(self, moves=moves, pins=())
         return replace(moved, pins=tuple(change for change in changes if change not in moved.changes))
 
-    def without_dangling_changes(self) -> "State":
-        """Less the what-if changes to rows that have been renamed or deleted."""
-        if not self.changes or self.effective is not None:
+    def with_fitting_changes(self) -> "State":
+        """After an edit: each move acts on what its lever stands for now, and changes to rows that are gone go too."""
+        if not self.changes:
             return self
-        return self.keeping(tuple(each for each in self.changes if State(self.project, pins=(each,)).effective))
+        offered = {lever.name: lever for lever in self.levers}
+        state = replace(self, moves=tuple((offered[old.name], by) for old, by in self.moves if old.name in offered))
+        if state.effective is not None:
+            return state
+        return replace(state, pins=tuple(pin for pin in self.pins if State(self.project, pins=(pin,)).effective))
+
+    @cached_property
+    def levers(self) -> list[Lever]:
+        """With the scenario's values."""
+        return levers(State(self.project, self.scenario).effective or self.project)
 
     @cached_property
     def effective(self) -> Project | None:
@@ -46,6 +56,7 @@ class State:
             return None
 
 
+@guarded
 class Step(QUndoCommand):
     """Goes between two states. It switches the scenario only if the edit itself did."""
 

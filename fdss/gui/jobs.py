@@ -21,6 +21,7 @@ class _Task:
     on_progress: Callable[[Any], None] | None
     on_failure: Callable[[str], None] | None
     group: str
+    gives_way: bool
     stopping: bool = False
     dropped: bool = False
 
@@ -54,6 +55,10 @@ class JobQueue(QObject):
     def is_running(self, group: str) -> bool:
         return any(task.group == group for task in self._live_tasks())
 
+    def waits(self, group: str) -> bool:
+        """Whether a job of this group is queued behind another."""
+        return any(task.group == group for task in self._live_tasks()[1:])
+
     def run(
         self,
         title: str,
@@ -62,22 +67,25 @@ class JobQueue(QObject):
         on_progress: Callable[[Any], None] | None = None,
         on_failure: Callable[[str], None] | None = None,
         group: str | None = None,
+        gives_way: bool = False,
     ) -> None:
         """Queue `job(planner, report, should_stop)`, a picklable function or a partial of one.
 
-        It replaces any earlier job of its group (by default, its title), whose callbacks then never come. Otherwise
-        it ends in `on_result`, or in `on_failure` with a message, which is blank if the user stopped it.
+        It replaces any earlier job of its group (by default, its title) and any that `gives_way`; their callbacks then
+        never come. Otherwise it ends in `on_result`, or in `on_failure` with a message, blank if the user stopped it.
         """
-        self._drop(group or title)
+        for replaced in (group or title, *(task.group for task in self._live_tasks() if task.gives_way)):
+            self._drop(replaced)
         self.stopped = False
-        self._waiting.append(_Task(title, job, on_result, on_progress, on_failure, group or title))
+        self._waiting.append(_Task(title, job, on_result, on_progress, on_failure, group or title, gives_way))
         self._start_next()
         self.busy_changed.emit()
 
     def drop(self, group: str | None = None) -> None:
         """Forget the jobs of a group, or all jobs. None of their callbacks will come."""
-        self._drop(group)
-        self.busy_changed.emit()
+        if group is None or self.is_running(group):
+            self._drop(group)
+            self.busy_changed.emit()
 
     def stop(self) -> None:
         """Ask the running job for what it has so far, and give up those that wait."""

@@ -11,7 +11,7 @@ from fdss.gui import prompts, theme
 from fdss.gui.dialogs.manual import Manual, show_about
 from fdss.gui.dialogs.mill_costs import CapacityOptionsDialog, OperatingCostsDialog
 from fdss.gui.folders import own_folder
-from fdss.gui.widgets import action, menu_button
+from fdss.gui.widgets import action, menu_button, menu_text
 from fdss.gui.workbench import TABS
 from fdss.locations import sample_projects
 
@@ -67,7 +67,8 @@ class Menus(QObject):
         files, exports = self._window.files, self._window.exports
         self._recent, samples, export = (QMenu(t, self._window) for t in ("Open &recent", "Open sa&mple", "&Export"))
         for title, path in sample_projects().items():
-            samples.addAction(action(self, title.replace("&", "&&"), partial(files.open, path, sample=True)))
+            samples.addAction(action(self, menu_text(title), partial(files.open, path, sample=True)))
+        samples.addAction(action(self, "Valley inventory…", files.import_sample))
         _fill(export, *exports.groups)
         self._with_project(export.menuAction(), *exports.groups[1], *exports.groups[2])
         self._bench.tabs.setCornerWidget(menu_button("Export files", export), Qt.Corner.TopRightCorner)
@@ -99,12 +100,15 @@ class Menus(QObject):
             self._recent.removeAction(old)
             old.deleteLater()  # Not at once: it may be the one that is running.
         for path in files.recent:
-            self._recent.addAction(action(self, str(path).replace("&", "&&"), partial(files.open, path)))
+            self._recent.addAction(action(self, menu_text(str(path)), partial(files.open, path)))
         self._recent.setEnabled(bool(files.recent))
 
     def _edit_menu(self) -> None:
         stack, page = self._window.document.undo_stack, self._bench.table_page
         undo, redo = stack.createUndoAction(self, "&Undo"), stack.createRedoAction(self, "&Redo")
+        tell = self._window.status.tell  # The edit may be in a table that is not in view.
+        undo.triggered.connect(lambda: tell(f"Undone: {stack.redoText().replace('&&', '&')}."))
+        redo.triggered.connect(lambda: tell(f"Redone: {stack.undoText().replace('&&', '&')}."))
         undo.setShortcuts(_KEYS.Undo)
         redo.setShortcuts(QKeySequence.listFromString("Ctrl+Y; Ctrl+Shift+Z"))
         menu = self._window.menuBar().addMenu("&Edit")
@@ -142,7 +146,7 @@ class Menus(QObject):
         self._with_project(scenarios.duplicate_action, scenarios.table_action)
         _fill(
             self._window.menuBar().addMenu("&Plan"),
-            [solving.solve_action, solving.stop_action, solving.options_action],
+            [solving.solve_action, solving.prove_action, solving.stop_action, solving.options_action],
             [scenarios.keep_action, scenarios.apply_action, scenarios.reset_action],
             scenarios.menu_actions,
         )

@@ -10,6 +10,7 @@ from fdss.gui import prompts
 from fdss.gui.autosave import Autosave, abandoned_copy
 from fdss.gui.background import wait_for
 from fdss.gui.document import Document
+from fdss.locations import sample_inventory
 from fdss.project.files import is_single_file, load_with_warnings
 from fdss.project.grids import WORKBOOK_SUFFIXES
 from fdss.project.new import new_project
@@ -106,6 +107,9 @@ class ProjectFiles(QObject):
             self._show(wizard.project, saved=False)
         else:
             document.edit("Import", wizard.project)
+
+    def import_sample(self) -> None:
+        self.import_file(sample_inventory(), as_new=True)
 
     def save(self) -> bool:
         return self._write(self._document.path) if self._document.path else self.save_as()

@@ -7,6 +7,7 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent
 from PySide6.QtWidgets import QAbstractButton, QApplication, QLabel, QWidget
 
+from fdss.gui.guard import guarded
 from fdss.gui.project_files import ProjectFiles
 from fdss.gui.theme import scaled, tones
 from fdss.gui.widgets import STRETCH, Text, column, holding, row
@@ -14,12 +15,13 @@ from fdss.locations import sample_projects
 
 _MOST_RECENT_SHOWN = 4
 _ABOUT_SAMPLES = {
-    "Laboratory forest": "The thesis's large forest, with price scenarios",
     "Tutorial forest": "Small, and solved at once. Start here",
+    "Laboratory forest": "3,000 simulated stands, with price scenarios",
     "District forest": "Stand shapes, existing mills and forest rules",
 }
 
 
+@guarded
 class Tile(QAbstractButton):
     """A large button with a title and a line of explanation."""
 
@@ -62,10 +64,13 @@ class StartPage(QWidget):
             Text("Plan the harvest, the mills and the wood flows between them, together.", "muted", size=1.1),
             spacing=2,
         )
+        paths = sample_projects()
         samples = [
-            Tile(name, _ABOUT_SAMPLES.get(name, "A sample project"), partial(files.open, path, sample=True))
-            for name, path in sample_projects().items()
+            Tile(name, _ABOUT_SAMPLES.get(name, "A sample project"), partial(files.open, paths[name], sample=True))
+            for name in dict.fromkeys([*_ABOUT_SAMPLES, *paths])
+            if name in paths
         ]
+        samples.append(Tile("Valley inventory", "An Excel file to import, as in the tutorial", files.import_sample))
         manual = Tile("Read the manual", "A tutorial, and how the plans are made", show_help)
         own = [
             Tile("Import an inventory", "From Excel, CSV, GIS or Woodstock files", files.import_file),
@@ -76,13 +81,14 @@ class StartPage(QWidget):
         self._recent = column(spacing=8)
         self._recent_column = holding(column(_heading("Recent"), self._recent, STRETCH, spacing=8))
         columns = row(
-            column(_heading("Try a sample"), *samples, manual, STRETCH, spacing=8),
+            column(_heading("Try a sample"), *samples, STRETCH, spacing=8),
             column(_heading("Your own forest"), *own, STRETCH, spacing=8),
             self._recent_column,
             spacing=24,
         )
-        hint = Text("You can also drop a project or an inventory onto this window.", "muted")
-        page = column(row(logo, title, STRETCH, spacing=16), columns, hint, spacing=26)
+        hint = Text("You can also drop a project or an inventory\nonto this window.", "muted")
+        foot = row(manual, hint, STRETCH, spacing=24)
+        page = column(row(logo, title, STRETCH, spacing=16), columns, foot, spacing=26)
         self.setLayout(column(STRETCH, row(STRETCH, page, STRETCH), STRETCH, margin=16))
         files.recent_changed.connect(self._list_recent)
         self._list_recent()

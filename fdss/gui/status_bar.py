@@ -11,6 +11,7 @@ from fdss.gui.exports import Exports
 from fdss.gui.problems import Checker
 from fdss.gui.widgets import Elided, tooltip
 from fdss.results.formatting import money, quantity
+from fdss.results.plan import Plan
 from fdss.results.words import APPROACH_TITLES, proof_sentence
 
 
@@ -18,7 +19,7 @@ class StatusBar(QStatusBar):
     def __init__(self, document: Document, checker: Checker, exports: Exports) -> None:
         super().__init__(sizeGripEnabled=False)
         self._document, self._checker, self._exports = document, checker, exports
-        self._progress, self._news, self._began = "", "", 0.0
+        self._title, self._progress, self._news, self._began = "", "", "", 0.0
         self.message = Elided()
         self.bar = QProgressBar(maximum=0, textVisible=False)
         self.bar.setMaximumSize(110, 12)
@@ -48,12 +49,14 @@ class StatusBar(QStatusBar):
 
     def _follow_jobs(self) -> None:
         jobs = self._document.jobs
+        if jobs.title != self._title:
+            self._title, self._progress = jobs.title, ""
+            self._began = time.monotonic() if jobs.busy else self._began
         if not jobs.busy:
             self._clock.stop()
-            self._progress = ""
             self._news = self._news or "Stopped." * jobs.stopped
         elif not self._clock.isActive():
-            self._began, self._news = time.monotonic(), ""
+            self._news = ""
             self._clock.start()
         self._refresh()
 
@@ -61,16 +64,15 @@ class StatusBar(QStatusBar):
         self._progress = message
         self._refresh()
 
-    def _sum_up(self) -> None:
-        if plan := self._document.plan:
-            seconds = time.monotonic() - self._began
-            ending = f"{'Stopped after' if self._document.jobs.stopped else 'Solved in'} {seconds:.1f} s. " * plan.found
-            self.tell(" ".join(filter(None, [ending + self._best(), proof_sentence(plan)])))
+    def _sum_up(self, plan: Plan) -> None:
+        document, sentences = self._document, [proof_sentence(plan)]
+        if plan.found:
+            ending = "Stopped after" if document.jobs.stopped else "Solved in"
+            sentences[:0] = [f"{ending} {time.monotonic() - self._began:.1f} s.", self._headline(plan)]
+        self.tell(f"{plan.scenario}: " * (plan.scenario != document.scenario) + " ".join(sentences))
 
-    def _best(self) -> str:
-        plan, setting = self._document.plan, self._document.project.setting
-        if plan is None or not plan.found or self._document.out_of_date:
-            return ""
+    def _headline(self, plan: Plan) -> str:
+        setting = self._document.project.setting
         if plan.npv is None:
             return f"{APPROACH_TITLES[plan.approach]}: {quantity(plan.total_volume, setting('volume_unit'))}."
         return f"{APPROACH_TITLES[plan.approach]}: NPV {money(plan.npv, setting('currency'))}."
@@ -78,12 +80,13 @@ class StatusBar(QStatusBar):
     def _refresh(self) -> None:
         jobs, text = self._document.jobs, self._news
         if jobs.busy:
-            best = self._best() if jobs.is_running(SOLVING) else ""
+            plan = self._document.plan
+            has_best = jobs.is_running(SOLVING) and not self._document.out_of_date
             title = "Stopping" if jobs.stopped else jobs.title
             parts = [
                 f"{title}, {time.monotonic() - self._began:.0f} s",
                 self._progress,
-                best and f"Best so far – {best}",
+                f"Best so far – {self._headline(plan)}" if has_best and plan and plan.found else "",
             ]
             text = "  ·  ".join(filter(None, parts))
         self.bar.setVisible(jobs.busy or self._exports.background.busy)

@@ -54,7 +54,13 @@ def apply(mode: str = "system") -> None:
     system_is_dark = QApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark
     if QApplication.style().objectName() != "fusion":
         QApplication.setStyle("Fusion")
-    QApplication.setPalette(_palette(DARK if mode == "dark" or (mode == "system" and system_is_dark) else LIGHT))
+    look = DARK if mode == "dark" or (mode == "system" and system_is_dark) else LIGHT
+    QApplication.setPalette(_palette(look))
+    if look is DARK:  # The style draws grid lines and grooves a shade darker than the window, where they would vanish.
+        lined = _palette(look)
+        lined.setColor(QPalette.ColorRole.Window, QColor(look.border))
+        for kind in ("QTableView", "QSlider"):
+            QApplication.setPalette(lined, kind)  # type: ignore[arg-type]
 
 
 def scaled(font: QFont, factor: float, bold: bool = False) -> QFont:

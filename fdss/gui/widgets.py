@@ -23,12 +23,14 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from fdss.gui.guard import guarded
 from fdss.gui.tables.cell_text import number_in, shown
 from fdss.gui.theme import scaled, tones
 
 STRETCH = None  # In `row` and `column`: room that takes up the slack.
 
 
+@guarded
 class Text(QLabel):
     """A label that never reads its text as HTML, in one of the theme's tones."""
 
@@ -53,6 +55,7 @@ class Text(QLabel):
         super().changeEvent(event)
 
 
+@guarded
 class Elided(Text):
     """One line that is cut short where there is no room for it."""
 
@@ -64,6 +67,7 @@ class Elided(Text):
         QPainter(self).drawText(self.rect(), int(self.alignment()), shown)
 
 
+@guarded
 class Card(QWidget):
     """A rounded panel in one of the theme's tones."""
 
@@ -80,6 +84,7 @@ class Card(QWidget):
         painter.drawRoundedRect(QRectF(self.rect()).adjusted(0.5, 0.5, -0.5, -0.5), 5, 5)
 
 
+@guarded
 class PrimaryButton(QPushButton):
     """The one button of a panel that matters most."""
 
@@ -98,6 +103,7 @@ class PrimaryButton(QPushButton):
             painter.drawRoundedRect(QRectF(self.rect()).adjusted(2.5, 2.5, -2.5, -2.5), 3, 3)
 
 
+@guarded
 class NumberBox(QDoubleSpinBox):
     """A number from 0 up, written as in the tables."""
 
@@ -125,6 +131,7 @@ class NumberBox(QDoubleSpinBox):
         return number_in(text.removesuffix(self.suffix()))
 
 
+@guarded
 class Lazy(QWidget):
     """Stands in for a view that is slow to import, until that is first needed."""
 
@@ -188,9 +195,27 @@ def button(text: str, run: Callable[[], Any], tip: str = "") -> QPushButton:
     return made
 
 
-def menu_button(text: str, menu: QMenu) -> QToolButton:
-    made = QToolButton(popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
-    made.setText(text + " ")  # Room for the arrow.
+@guarded
+class _ToolButton(QToolButton):
+    def paintEvent(self, event: QPaintEvent) -> None:
+        """The style's own checked look is hard to see, in the dark most of all."""
+        super().paintEvent(event)
+        if self.isChecked():
+            painter = QPainter(self)
+            painter.fillRect(2, self.height() - 4, self.width() - 4, 3, QColor(tones().accent))
+
+
+def tool_button(text: str, tip: str, checkable: bool = False) -> QToolButton:
+    made = _ToolButton()
+    made.setText(text)
+    made.setToolTip(tip)
+    made.setCheckable(checkable)
+    return made
+
+
+def menu_button(text: str, menu: QMenu, tip: str = "") -> QToolButton:
+    made = tool_button(text + "  ", tip)  # Room for the arrow.
+    made.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
     made.setMenu(menu)
     return made
 
@@ -217,6 +242,11 @@ def tab_after(anchor: QWidget, newcomer: QWidget) -> None:
     for first, second in pairwise([anchor, *stops]):
         QWidget.setTabOrder(first, second)
     anchor.setFocusPolicy(policy)
+
+
+def menu_text(text: str) -> str:
+    """A name as an entry of a menu, where & would mark a shortcut."""
+    return text.replace("&", "&&")
 
 
 def tooltip(text: str) -> str:

@@ -10,6 +10,7 @@ from fdss.gui import prompts
 from fdss.gui.document import Document
 from fdss.gui.errors import report_error
 from fdss.gui.exports import Exports
+from fdss.gui.guard import guarded
 from fdss.gui.menus import Menus
 from fdss.gui.problems import Checker
 from fdss.gui.project_files import ProjectFiles
@@ -18,10 +19,12 @@ from fdss.gui.status_bar import StatusBar
 from fdss.gui.workbench import Workbench
 from fdss.project.problems import InputError
 from fdss.results.formatting import counted
+from fdss.results.plan import Plan
 
 _SIZE = (1366, 768)
 
 
+@guarded
 class MainWindow(QMainWindow):
     def __init__(self) -> None:
         super().__init__()
@@ -101,11 +104,11 @@ class MainWindow(QMainWindow):
         self.setWindowTitle(name.replace("[*]", "[*][*]") + "[*] – fdss")
         self.setWindowModified(document.modified)
 
-    def _show_answer(self) -> None:
+    def _show_answer(self, plan: Plan) -> None:
         """The map shows a plan well enough; but not why there is none."""
-        plan, bench = self.document.plan, self.workbench
-        if plan and plan.status == "infeasible":
-            bench.show_tab("Results")
+        if plan is self.document.plan and not plan.found and plan.status != "stopped":
+            self.workbench.show_tab("Results")
+            self.workbench.results.view().show_why_not()
 
     def _show_refusal(self, error: InputError) -> None:
         placed = [problem for problem in error.problems if problem.table]
@@ -115,7 +118,7 @@ class MainWindow(QMainWindow):
         self.checker.add(error.problems)
         errors = counted(sum(problem.severity == "error" for problem in error.problems), "error")
         self.workbench.notice.say(
-            f"Not solved: the tables have {errors}. Click one in the list below to go to its cell."
+            f"Not solved: the tables have {errors}. Click a line of the list below to go to its cell."
         )
         self.workbench.problems.show()
 

@@ -9,6 +9,7 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QFont, QFontMetrics
 
 from fdss.gui.charts.figure import Axis
+from fdss.gui.guard import guarded
 from fdss.gui.theme import tones
 from fdss.results.formatting import tick_labels
 
@@ -21,6 +22,7 @@ def round_step(least: float) -> float:
     return next(power * digit for digit in (1, 2, 5, 10) if power * digit >= least * (1 - 1e-9))
 
 
+@guarded
 class PlainAxis(pg.AxisItem):
     room = 0  # The pixels that it needs beside the plot.
 

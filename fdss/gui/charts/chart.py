@@ -11,9 +11,11 @@ from fdss.gui.charts.figure import Figure
 from fdss.gui.charts.legend import Entry, flowed, paint_entry
 from fdss.gui.charts.pane import Pane, value_span
 from fdss.gui.charts.picture import LEFT, MARGIN, Picture, write
+from fdss.gui.guard import guarded
 from fdss.gui.theme import scaled, tones
 
 
+@guarded
 class Chart(Picture):
     figure = Figure("", ())
 

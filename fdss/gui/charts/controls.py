@@ -1,10 +1,9 @@
 """The small controls above charts and maps."""
 
-from PySide6.QtGui import QColor, QPainter, QPaintEvent
 from PySide6.QtWidgets import QComboBox, QMenu, QToolButton
 
 from fdss.gui.document import Document
-from fdss.gui.theme import tones
+from fdss.gui.widgets import menu_button
 from fdss.results.words import APPROACH_TITLES
 
 
@@ -31,28 +30,8 @@ def offer(box: QComboBox, choices: list[str], chosen: str = "") -> str:
     return box.currentText()
 
 
-class _ToolButton(QToolButton):
-    def paintEvent(self, event: QPaintEvent) -> None:
-        """The style's own checked look is hard to see, in the dark most of all."""
-        super().paintEvent(event)
-        if self.isChecked():
-            painter = QPainter(self)
-            painter.fillRect(2, self.height() - 4, self.width() - 4, 3, QColor(tones().accent))
-
-
-def tool_button(text: str, tip: str, checkable: bool = False) -> QToolButton:
-    made = _ToolButton()
-    made.setText(text)
-    made.setToolTip(tip)
-    made.setCheckable(checkable)
-    return made
-
-
 def export_button(menu: QMenu) -> QToolButton:
-    made = tool_button("Copy  ", "Copy what is shown, or save it as PNG or SVG")
-    made.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
-    made.setMenu(menu)
-    return made
+    return menu_button("Copy", menu, "Copy what is shown, or save it as PNG or SVG")
 
 
 def choose_approach(document: Document, title: str) -> None:

@@ -12,6 +12,7 @@ from fdss.gui.charts.axes import round_step
 from fdss.gui.charts.figure import Axis, Field, Figure, Line, Plot, amounts, largest, stacked, with_rest
 from fdss.gui.charts.pages import Content, Page, PagedView, Pick
 from fdss.gui.document import Document
+from fdss.gui.tables.names import in_order, name_ranks
 from fdss.project.project import Project
 from fdss.results import colours
 
@@ -72,7 +73,7 @@ def _classes(values: np.ndarray, title: str) -> tuple[np.ndarray, np.ndarray, fl
     """Each stand's bar, the bars' places, their spacing and their axis."""
     codes, names = pd.factorize(values)
     commonest = np.argsort(-np.bincount(codes), kind="stable")[: _MOST_NAMES - (len(names) > _MOST_NAMES)]
-    kept = sorted(commonest, key=lambda code: (names[code].rstrip("0123456789"), len(names[code]), names[code]))
+    kept = commonest[in_order(name_ranks(names[commonest]), descending=False)]
     bar_of = np.full(len(names), len(kept))
     bar_of[kept] = range(len(kept))
     labels = [names[code] or "Blank" for code in kept] + ["Others"] * (len(kept) < len(names))

@@ -16,7 +16,7 @@ _WIDEST_NAME = 190
 class Entry(NamedTuple):
     name: str
     colour: str
-    shape: Literal["box", "disc", "line", "dashes"] = "box"
+    shape: Literal["box", "disc", "rimmed", "struck", "line", "dashes"] = "box"
     size: float = 2.5  # A line's width.
 
 
@@ -40,6 +40,12 @@ def paint_entry(painter: QPainter, entry: Entry, box: QRectF) -> None:
         painter.drawRoundedRect(QRectF(middle.x() - 5.5, middle.y() - 5.5, 11, 11), 2, 2)
     elif entry.shape == "disc":
         painter.drawEllipse(middle, 6, 6)
+    elif entry.shape in ("rimmed", "struck"):
+        painter.setPen(QPen(colour, 2))
+        painter.setBrush(Qt.BrushStyle.NoBrush)
+        painter.drawEllipse(middle, 5, 5)
+        if entry.shape == "struck":
+            painter.drawLine(middle + QPointF(-3.5, 3.5), middle + QPointF(3.5, -3.5))
     else:
         pen = QPen(colour, entry.size, c=Qt.PenCapStyle.FlatCap)
         if entry.shape == "dashes":

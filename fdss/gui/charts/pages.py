@@ -21,15 +21,16 @@ from PySide6.QtWidgets import (
 )
 
 from fdss.gui.charts.chart import Chart
-from fdss.gui.charts.controls import choice_box, export_button, offer, tool_button
+from fdss.gui.charts.controls import choice_box, export_button, offer
 from fdss.gui.charts.figure import Figure, Sheet
 from fdss.gui.charts.live import LiveView
 from fdss.gui.charts.picture import OUT_OF_DATE, Picture, add_picture_actions
 from fdss.gui.charts.sheet_view import SheetView
 from fdss.gui.document import Document
+from fdss.gui.guard import guarded
 from fdss.gui.map.gallery import Gallery, GalleryView
 from fdss.gui.theme import tones
-from fdss.gui.widgets import Card, Elided, Text, row
+from fdss.gui.widgets import Card, Elided, Text, row, tool_button
 
 _SEARCH_FROM_ROWS = 30
 
@@ -59,6 +60,7 @@ class Page:
     controls: QWidget | None = None
 
 
+@guarded
 class PagedView(LiveView):
     def __init__(self, document: Document, parent: QWidget | None = None) -> None:
         super().__init__(document, parent)

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QGraphicsScene
 
 from fdss.gui.charts.axes import PlainAxis
 from fdss.gui.charts.figure import Bars, Plot
+from fdss.gui.guard import guarded
 from fdss.gui.theme import tones
 from fdss.results.formatting import quantity
 
@@ -76,6 +77,7 @@ class Pane:
         self.box.setRange(xRange=x, yRange=y, padding=0)
 
 
+@guarded
 class _Rectangles(pg.GraphicsObject):
     """All of a plot's bars as one item, drawn in pixels: scaled painting loses precision in the billions."""
 

@@ -21,6 +21,7 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QApplication, QGraphicsView, QMenu, QToolTip, QWidget
 
 from fdss.gui import prompts
+from fdss.gui.guard import guarded
 from fdss.gui.theme import scaled, tones
 from fdss.gui.widgets import tooltip
 from fdss.project.atomic import replacing
@@ -57,6 +58,7 @@ def add_picture_actions(menu: QMenu, picture: Callable[[], "Picture"]) -> list[Q
     ]
 
 
+@guarded
 class Picture(pg.GraphicsView):
     """Subclasses draw in `paint_over`, in the widget's pixels, on top of any pyqtgraph items."""
 

@@ -1,28 +1,28 @@
 """A read-only table that sorts, filters and copies. Cells are formatted only when they are seen."""
 
-import csv
-import io
 import math
 from typing import Any
 
 import numpy as np
-import pandas as pd
-from PySide6.QtCore import QAbstractTableModel, QEvent, QLocale, QModelIndex, QPersistentModelIndex, QRectF, Qt
+from PySide6.QtCore import QAbstractTableModel, QEvent, QRectF, Qt
 from PySide6.QtGui import QColor, QKeyEvent, QKeySequence, QPainter, QResizeEvent
-from PySide6.QtWidgets import QApplication, QStyledItemDelegate, QStyleOptionViewItem, QTableView, QWidget
+from PySide6.QtWidgets import QStyledItemDelegate, QStyleOptionViewItem, QTableView, QWidget
 
 from fdss.gui.charts.figure import Sheet
 from fdss.gui.charts.picture import OUT_OF_DATE, claims_copy
+from fdss.gui.guard import guarded
+from fdss.gui.tables import clipboard
+from fdss.gui.tables.base_model import ROOT, Index
+from fdss.gui.tables.names import holding, in_order, name_ranks
 from fdss.gui.theme import tones
 from fdss.gui.widgets import tooltip
 
-Index = QModelIndex | QPersistentModelIndex
 _Role = Qt.ItemDataRole
-_ROOT = QModelIndex()
 _MEASURED_ROWS = 40
 _NARROWEST_TEXT, _WIDEST_COLUMN = 120, 330
 
 
+@guarded
 class SheetModel(QAbstractTableModel):
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
@@ -35,10 +35,10 @@ class SheetModel(QAbstractTableModel):
         self.sheet, self.columns, self._wanted = sheet, [np.asarray(field.cells) for field in sheet], wanted.strip()
         self._arrange()
 
-    def rowCount(self, parent: Index = _ROOT) -> int:
+    def rowCount(self, parent: Index = ROOT) -> int:
         return len(self.rows)
 
-    def columnCount(self, parent: Index = _ROOT) -> int:
+    def columnCount(self, parent: Index = ROOT) -> int:
         return len(self.columns)
 
     def cell(self, row: int, column: int) -> Any:
@@ -56,7 +56,10 @@ class SheetModel(QAbstractTableModel):
             return None
         if role == _Role.TextAlignmentRole:
             return self.alignment(0, section)
-        return self.sheet[section].title if role == _Role.DisplayRole else None
+        if role != _Role.DisplayRole:
+            return None
+        # The style leaves no room between one heading's end and the next one's start.
+        return "\n".join(f" {line} " for line in self.sheet[section].title.split("\n"))
 
     def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
         self._sorted_by, self._descending = column, order == Qt.SortOrder.DescendingOrder
@@ -75,10 +78,11 @@ class SheetModel(QAbstractTableModel):
         rows = np.arange(len(self.columns[0]) if self.columns else 0)
         if self._wanted:
             names = [cells for field, cells in zip(self.sheet, self.columns, strict=True) if not field.text]
-            rows = rows[np.any([_holding(cells, self._wanted) for cells in names], axis=0)] if names else rows[:0]
+            rows = rows[np.any([holding(cells, self._wanted) for cells in names], axis=0)] if names else rows[:0]
         if 0 <= self._sorted_by < len(self.columns):
-            ranks = _ranks(self.columns[self._sorted_by][rows])
-            rows = rows[np.argsort(-ranks if self._descending else ranks, kind="stable")]
+            cells = self.columns[self._sorted_by][rows]
+            ranks = cells.astype(float) if cells.dtype.kind in "fiu" else name_ranks(cells)
+            rows = rows[in_order(ranks, self._descending)]
         self.rows = rows
         self.endResetModel()
 
@@ -91,22 +95,7 @@ _ANSWERS: dict[int, Any] = {
 }
 
 
-def _holding(names: np.ndarray, wanted: str) -> np.ndarray:
-    codes, distinct = pd.factorize(names, use_na_sentinel=False)
-    wanted = wanted.casefold()
-    return np.array([wanted in str(name).casefold() for name in distinct.tolist()], dtype=bool)[codes]
-
-
-def _ranks(cells: np.ndarray) -> np.ndarray:
-    """Numbers that sort as the cells should; R2 comes before R10."""
-    if cells.dtype.kind in "fiu":
-        return cells.astype(float)
-    codes, distinct = pd.factorize(cells, use_na_sentinel=False)
-    names = np.strings.lower(distinct.astype(str))
-    order = np.lexsort((names, np.strings.str_len(names), np.strings.rstrip(names, "0123456789")))
-    return np.argsort(order)[codes]
-
-
+@guarded
 class _Meters(QStyledItemDelegate):
     def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
         super().paint(painter, option, index)
@@ -121,6 +110,7 @@ class _Meters(QStyledItemDelegate):
             painter.fillRect(track, QColor(tones().accent))
 
 
+@guarded
 class SheetView(QTableView):
     def __init__(self, parent: QWidget | None = None) -> None:
         super().__init__(parent)
@@ -149,6 +139,8 @@ class SheetView(QTableView):
         if not same_columns:
             self.horizontalHeader().setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
         self._widths = [0] * len(sheet)  # The reset may resize the view before the columns are measured.
+        for row in range(self.cells.rowCount() if self.wordWrap() else 0):  # Qt keeps heights across a reset.
+            self.setRowHeight(row, self.verticalHeader().defaultSectionSize())
         self.cells.show(sheet, wanted)
         for column, field in enumerate(sheet):
             self.setItemDelegateForColumn(column, self._meters if field.meter else None)  # type: ignore[arg-type]
@@ -168,13 +160,9 @@ class SheetView(QTableView):
         if sum(block.width() * block.height() for block in blocks) > 1:
             rows = rows[np.unique(np.concatenate([np.arange(block.top(), block.bottom() + 1) for block in blocks]))]
             columns = sorted({column for block in blocks for column in range(block.left(), block.right() + 1)})
-        text = io.StringIO()
-        writer = csv.writer(text, delimiter="\t", lineterminator="\n")
-        if self.out_of_date:
-            writer.writerow([OUT_OF_DATE])
-        writer.writerow(_pasted(np.array([self.cells.sheet[column].title.replace("\n", " ") for column in columns])))
-        writer.writerows(zip(*(_pasted(self.cells.columns[column][rows]) for column in columns), strict=True))
-        QApplication.clipboard().setText(text.getvalue())
+        headings = [self.cells.sheet[column].title.replace("\n", " ") for column in columns]
+        cells = [self.cells.columns[column][rows] for column in columns]
+        clipboard.copy(cells, headings, OUT_OF_DATE * self.out_of_date)
 
     def event(self, event: QEvent) -> bool:
         return claims_copy(event) or super().event(event)
@@ -214,11 +202,3 @@ class SheetView(QTableView):
         self.setWordWrap(_WIDEST_COLUMN in self._widths and self.cells.rowCount() <= _MEASURED_ROWS)
         for row in range(self.cells.rowCount() if self.wordWrap() else 0):
             self.setRowHeight(row, max(self.sizeHintForRow(row), self.verticalHeader().defaultSectionSize()))
-
-
-def _pasted(cells: np.ndarray) -> list[str]:
-    if cells.dtype.kind not in "fiu":
-        # An apostrophe keeps a spreadsheet from reading a name as a formula.
-        return ["'" + text if text.startswith(("=", "+", "-", "@")) else text for text in map(str, cells.tolist())]
-    point = QLocale().decimalPoint()
-    return [f"{cell:.15g}".replace(".", point) if math.isfinite(cell) else "" for cell in cells.tolist()]

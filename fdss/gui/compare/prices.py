@@ -134,6 +134,8 @@ def tornado_content(tornado: Tornado, currency: str) -> Content:
             for place, change in zip(places.tolist(), changes.tolist(), strict=True)
             if np.isfinite(change) and change
         ]
+    unmoved = (denoised(lows - base, base) == 0) & (denoised(highs - base, base) == 0)
+    notes += [Note(place, 0.0, "no change") for place in np.flatnonzero(unmoved).tolist()]
     plot = Plot(Axis(names=names), Axis("Change in NPV", currency), bars, notes=notes, sideways=True)
     mills = (NEW_MILLS if tornado.rechoose_mills else SAME_MILLS).lower()
     missing = "Where a bar is missing, no plan was found." * bool(np.isnan(lows + highs).any())

@@ -43,7 +43,7 @@ class Runs(Study):
     def job(self) -> Job:
         document, project = self.document, self.document.project
         approach = "both" if project.row_count("mill_types") else "forest"
-        options = replace(document.options, approach=approach, keep_proving=False)
+        options = replace(document.options, approach=approach)
         self._running_forests, self._taken = self.over.currentText() == FORESTS, set()
         if not self._running_forests:
             return partial(scenarios_job, project, options)

@@ -71,7 +71,7 @@ class Study(QWidget):
         approach = "separate" if plan and plan.approach == "separate" else "integrated"
         start = plan.mills if plan and plan.npv is not None and not document.out_of_date else None
         asked = {"approach": approach, "scenario": document.scenario, "changes": document.changes, "start": start}
-        return replace(document.options, keep_proving=False, **asked)  # type: ignore[arg-type]
+        return replace(document.options, **asked)  # type: ignore[arg-type]
 
     def _start_or_stop(self) -> None:
         if self.running:

@@ -20,6 +20,7 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QApplication, QDialog, QLineEdit, QListWidget, QMessageBox, QTextBrowser, QWidget
 
 from fdss.gui.errors import versions
+from fdss.gui.guard import guarded
 from fdss.gui.theme import scaled, tones
 from fdss.gui.widgets import STRETCH, action, button, column, row
 from fdss.locations import docs_folder
@@ -29,6 +30,7 @@ _MARGIN = 20
 _PICTURE = "\ufffc"  # The letter that stands for a picture in a text.
 
 
+@guarded
 class _Page(QTextBrowser):
     """Markdown as Qt reads it, with the anchors, table shading and picture sizes that Qt leaves out."""
 
@@ -98,6 +100,7 @@ class _Page(QTextBrowser):
             cursor.setCharFormat(picture)
 
 
+@guarded
 class Manual(QDialog):
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
@@ -146,12 +149,13 @@ class Manual(QDialog):
         self.page.verticalScrollBar().setValue(scrolled)
 
     def _follow_link(self, link: QUrl) -> None:
+        path = self.page.path.parent / (link.toLocalFile() or link.path()) if link.path() else self.page.path
         if link.scheme() in ("http", "https"):
             QDesktopServices.openUrl(link)
-        elif link.fileName().endswith(".md"):
-            self._visit(self.page.path.parent / (link.toLocalFile() or link.path()), link.fragment())
-        elif link.fragment():
-            self._visit(self.page.path, link.fragment())
+        elif path.suffix == ".md":
+            self._visit(path, link.fragment())
+        elif path.exists():
+            QDesktopServices.openUrl(QUrl.fromLocalFile(path.resolve()))
 
     def _find(self) -> None:
         if not self.page.find(self.search.text()):

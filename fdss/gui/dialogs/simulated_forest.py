@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QDialog, QFormLayout, QHeaderView, QSpinBox, QTabl
 
 from fdss.forest.simulator import ATTRIBUTES, MAX_STANDS, Distribution, ForestRecipe, recipe_of, simulate
 from fdss.gui.background import wait_for
+from fdss.gui.guard import guarded
 from fdss.gui.tables import cell_text
 from fdss.gui.widgets import STRETCH, NumberBox, Text, column, ok_and_cancel, row
 from fdss.project.problems import InputError
@@ -71,6 +72,7 @@ class DistributionEditor(QTableWidget):
             self._append("", "")
 
 
+@guarded
 class SimulatedForestDialog(QDialog):
     """Starts from the recipe of the open project, if that was simulated. After OK, `project` is the new forest."""
 

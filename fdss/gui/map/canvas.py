@@ -12,6 +12,7 @@ from PySide6.QtGui import QColor, QKeyEvent, QPainter, QPainterPath, QPainterPat
 from PySide6.QtWidgets import QWidget
 
 from fdss.gui.charts.picture import MARGIN, Picture, write
+from fdss.gui.guard import guarded
 from fdss.gui.map import drawing
 from fdss.gui.map.frame import Frame
 from fdss.gui.map.ground import Ground
@@ -26,6 +27,7 @@ REACH = 9  # Pixels within which a marker answers the pointer.
 _PANS = {Qt.Key.Key_Left: (-1, 0), Qt.Key.Key_Right: (1, 0), Qt.Key.Key_Up: (0, 1), Qt.Key.Key_Down: (0, -1)}
 _ZOOMS = {Qt.Key.Key_Plus: 1 / 1.5, Qt.Key.Key_Equal: 1 / 1.5, Qt.Key.Key_Minus: 1.5}
 _MOST_RINGED = 30
+_NARROWEST, _WIDEST = 1e-4, 1e14  # Of the view. Beyond these, its arithmetic fails.
 
 
 @dataclass(frozen=True)
@@ -38,6 +40,7 @@ class Hit:
     region: int | None = None
 
 
+@guarded
 class MapCanvas(Picture):
     def __init__(self, parent: QWidget | None = None) -> None:
         self.box = pg.ViewBox(lockAspect=True, enableMenu=False)
@@ -54,6 +57,7 @@ class MapCanvas(Picture):
         self.stands.loaded.connect(self._fit_if_following)
         self.scene().addItem(self.box)
         self.box.disableAutoRange()
+        self.box.setLimits(minXRange=_NARROWEST, minYRange=_NARROWEST, maxXRange=_WIDEST, maxYRange=_WIDEST)
         self.box.sigRangeChangedManually.connect(self.hold_view)
         self.box.sigRangeChanged.connect(self._view_moved)
 

@@ -116,7 +116,7 @@ def paint_names(
         metrics = painter.fontMetrics()
         for name, (x, y) in zip(names, frame.pixels(places).tolist(), strict=True):
             width, height = min(metrics.horizontalAdvance(name), 130) + 6, metrics.height()
-            for top in (y + 7, y + 20 * size) if is_site else (y - height / 2, y + 7, y - height - 7):
+            for top in (y + 7, y + 20 * size) if is_site else (y - height / 2, y + 7, y - height - 7, y + height + 9):
                 box = QRectF(x - width / 2, top, width, height)
                 if np.isfinite(x + y) and not any(box.intersects(other) for other in taken):
                     taken.append(box)

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QApplication, QMenu
 
 from fdss.gui.charts.picture import add_picture_actions
 from fdss.gui.document import Document
+from fdss.gui.guard import guarded
 from fdss.gui.map import edits, menus
 from fdss.gui.map.canvas import Hit, MapCanvas
 from fdss.gui.map.tools import AddSite, DrawRegion, Reshape, Select, Tool
@@ -16,6 +17,7 @@ _LEFT = Qt.MouseButton.LeftButton
 _ADDING = Qt.KeyboardModifier.ControlModifier | Qt.KeyboardModifier.ShiftModifier
 
 
+@guarded
 class MapEditor(MapCanvas):
     tool_changed = Signal()
     told = Signal(str)  # Why something was not done.

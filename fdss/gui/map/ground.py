@@ -29,13 +29,10 @@ class Ground:
     @classmethod
     def of(cls, project: Project, earlier: "Ground | None" = None) -> "Ground":
         """What is slow to work out is taken from `earlier` where it still holds."""
-        if earlier and all(earlier.project.setting(name) == project.setting(name) for name in ("crs", "distance_unit")):
-            scale = earlier.distance_per_coordinate
-        else:
-            try:
-                scale = distance_per_coordinate(project)
-            except InputError:
-                scale = None
+        try:
+            scale = distance_per_coordinate(project)
+        except InputError:
+            scale = None
         if earlier and earlier.project.same_table(project, "regions"):
             return cls(project, earlier.shapes, earlier.rings, scale)
         shapes = region_shapes(project)

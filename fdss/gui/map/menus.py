@@ -9,23 +9,22 @@ from fdss.gui.document import Document
 from fdss.gui.map import edits
 from fdss.gui.map.ground import Ground
 from fdss.gui.map.network import capacity_text
-from fdss.project.edits import rename_key, uses_of_key
+from fdss.gui.tables.deleting import may_delete
+from fdss.gui.widgets import menu_text
+from fdss.project.edits import rename_key
 from fdss.project.problems import InputError
-from fdss.project.schema import table_schema
-from fdss.results.formatting import counted
 from fdss.results.plan import Mill
-from fdss.results.words import listed
 
 
 def add_site_actions(menu: QMenu, parent: QWidget, document: Document, ground: Ground, row: int) -> None:
     site, project = ground.sites[row], ground.project
-    menu.addAction(_as_is(f"Site {site}")).setEnabled(False)
+    menu.addAction(menu_text(f"Site {site}")).setEnabled(False)
     built = {mill.mill_type: mill for mill in (document.plan.mills if document.plan else ()) if mill.site == site}
     for mill_type in project.keys("mill_types"):
         if edits.sizes(project, mill_type, site):
             mill = built.get(mill_type)
             title = f"{mill_type}: {capacity_text(project, mill_type, mill.capacity)}" if mill else mill_type
-            add_mill_actions(menu.addMenu(_as_is(title)), document, ground, mill or Mill(mill_type, site, 0))
+            add_mill_actions(menu.addMenu(menu_text(title)), document, ground, mill or Mill(mill_type, site, 0))
     menu.addSeparator()
     _add_row_actions(menu, parent, document, "sites", row)
 
@@ -36,7 +35,7 @@ def add_mill_actions(menu: QMenu, document: Document, ground: Ground, mill: Mill
     menu.addAction("&Require here", partial(edits.require, document, mill_type, site, None))
     resize = menu.addMenu("Re&size to" if capacity else "Require at &size")
     for size in edits.sizes(project, mill_type, site):
-        choice = resize.addAction(_as_is(capacity_text(project, mill_type, size)))
+        choice = resize.addAction(menu_text(capacity_text(project, mill_type, size)))
         choice.triggered.connect(lambda _=False, size=size: edits.require(document, mill_type, site, size))
         choice.setCheckable(size == capacity)
         choice.setChecked(size == capacity)
@@ -45,7 +44,7 @@ def add_mill_actions(menu: QMenu, document: Document, ground: Ground, mill: Mill
     if capacity and others:
         move = menu.addMenu("&Move to")
         for other in others:
-            move.addAction(_as_is(other), partial(edits.move_mill, document, mill, other))
+            move.addAction(menu_text(other), partial(edits.move_mill, document, mill, other))
     if edits.tried_rule(document, mill_type, site):
         menu.addAction("&Let the plan decide", partial(edits.lift, document, mill_type, site))
 
@@ -57,20 +56,15 @@ def add_region_actions(
         if not edits.gather_stands(document, row, ground.shapes[row]):
             prompts.warn(parent, f"No stand of another region lies inside {ground.regions[row]}.")
 
-    menu.addAction(_as_is(f"Region {ground.regions[row]}")).setEnabled(False)
+    menu.addAction(menu_text(f"Region {ground.regions[row]}")).setEnabled(False)
     if stands:
         menu.addAction("&Assign the stands inside to it", gather)
     _add_row_actions(menu, parent, document, "regions", row)
 
 
 def ask_and_delete(parent: QWidget, document: Document, table: str, row: int) -> None:
-    name = document.project.keys(table)[row]
-    if uses := uses_of_key(document.project, table, name):
-        users = listed([f"{counted(count, 'row')} of {table_schema(user).title}" for user, count in uses.items()])
-        consequence = "Those rows stay, and are listed as problems until you change them."
-        if prompts.ask(parent, f"{name} is used by {users}.", consequence, ["Delete", prompts.CANCEL]) != "Delete":
-            return
-    edits.delete(document, table, row)
+    if may_delete(parent, document.project, table, [document.project.keys(table)[row]]):
+        edits.delete(document, table, row)
 
 
 def _add_row_actions(menu: QMenu, parent: QWidget, document: Document, table: str, row: int) -> None:
@@ -89,7 +83,3 @@ def _ask_and_rename(parent: QWidget, document: Document, table: str, row: int) -
             prompts.warn(parent, f"{old} was not renamed.", str(error))
         else:
             document.select(table, [new])
-
-
-def _as_is(text: str) -> str:
-    return text.replace("&", "&&")

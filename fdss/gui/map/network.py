@@ -73,6 +73,9 @@ def network(ground: Ground, plan: Plan | None, flows: str, period: int) -> Netwo
 
 def mill_legend(mills: list[MillMark]) -> list[Section]:
     entries = list(dict.fromkeys(Entry(mark.mill.mill_type, mark.colour, "disc") for mark in mills))
+    styles = {mark.style for mark in mills}
+    entries += [Entry("Required", "", "rimmed")] * bool(styles & {"required", "wanted"})
+    entries += [Entry("Closed or forbidden", tones().muted, "struck")] * ("absent" in styles)
     return [("Mills, sized by capacity", entries)] if entries else []
 
 
@@ -172,9 +175,8 @@ def _flow_marks(ground: Ground, plan: Plan, choice: str, period: int) -> tuple[l
         width = max(_WIDEST_FLOW * volume / most, 0.8)
         marks.append(FlowMark(places[key[:2]], places[key[2:4]], used[material], width, bend, tip))
     sample = round_step(most / 2.5)
-    entries = [
-        Entry(formatting.compact(each), plain, "line", _WIDEST_FLOW * each / most) for each in (sample, sample / 5)
-    ]
+    samples = {formatting.tick_labels([each])[0]: each for each in (sample, sample / 5)}
+    entries = [Entry(label, plain, "line", _WIDEST_FLOW * each / most) for label, each in samples.items()]
     entries += [Entry(name, colour, "line", 3) for name, colour in colour_of.items() if name in used]
     title = f"{_MOST_FLOWS} largest flows" if len(volumes) > _MOST_FLOWS else "Flows"
     return marks, [(f"{title} ({formatting.unit(unit)})", entries)]

@@ -5,7 +5,7 @@ from functools import partial
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QButtonGroup, QMenu, QSlider, QWidget
 
-from fdss.gui.charts.controls import approach_titles, choice_box, choose_approach, export_button, offer, tool_button
+from fdss.gui.charts.controls import approach_titles, choice_box, choose_approach, export_button, offer
 from fdss.gui.charts.live import LiveView
 from fdss.gui.charts.picture import add_picture_actions
 from fdss.gui.document import Document
@@ -14,7 +14,7 @@ from fdss.gui.map.ground import Ground
 from fdss.gui.map.network import flow_choices, network
 from fdss.gui.map.shading import ALL_PERIODS, shadings
 from fdss.gui.results.captions import plan_title
-from fdss.gui.widgets import STRETCH, Elided, Text, column, holding, row, tooltip
+from fdss.gui.widgets import STRETCH, Elided, Text, column, holding, row, tool_button, tooltip
 from fdss.results import formatting
 from fdss.results.words import APPROACH_TITLES
 

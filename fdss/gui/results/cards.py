@@ -7,17 +7,23 @@ from PySide6.QtGui import QColor, QFontMetrics, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
 from fdss.gui.charts.live import LiveView
-from fdss.gui.document import Document
+from fdss.gui.document import PROVING, SOLVING, WHAT_IF, Document
+from fdss.gui.guard import guarded
 from fdss.gui.theme import scaled, tones
-from fdss.gui.widgets import row, tooltip
+from fdss.gui.widgets import STRETCH, row, tool_button, tooltip
 from fdss.results import formatting
 from fdss.results.comparison import relative_change
 from fdss.results.formatting import MISSING
 from fdss.results.plan import Plan
 from fdss.results.words import APPROACH_TITLES, gap_text, layout_text, proof_sentence
 
-_WIDTHS = (11, 11, 12, 11, 9, 15)  # Shares of the row.
+_WIDTHS = (23, 25, 26, 25, 16, 48)  # Shares of the row.
 _VALUE_SIZES = (1.6, 1.45, 1.3, 1.15, 1.0)
+_SCOPES = {"separate": "with this harvest", "forest": "by volume"}
+_PROVING_TIP = tooltip(
+    "The plan may well be the best already: the figure is only what has been proven so far. "
+    "This narrows it down, and may find a better plan. Stop whenever you like."
+)
 
 
 @dataclass(frozen=True)
@@ -38,17 +44,32 @@ class HeadlineCards(LiveView):
             layout.addWidget(card, width)
         self.setLayout(layout)
         self.setFixedHeight(round(self.fontMetrics().height() * 3.4) + 12)
+        self.prove_button = tool_button("", _PROVING_TIP)
+        self.prove_button.clicked.connect(self._prove_or_stop)
+        self.cards[-1].setLayout(row(STRETCH, self.prove_button, margin=6))
+        document.jobs.busy_changed.connect(self.fall_behind)
 
     def redraw(self) -> None:
+        proving = self.document.jobs.is_running(PROVING)
+        offered = proving or self.document.can_keep_proving
+        self.prove_button.setText("Stop\nproving" if proving else "Keep\nproving")
+        self.prove_button.setVisible(offered)
+        self.cards[-1].taken = offered * self.prove_button.sizeHint().width()
         for card, headline in zip(self.cards, headlines(self.document), strict=True):
             card.show_headline(headline, self.document.out_of_date)
+
+    def _prove_or_stop(self) -> None:
+        if self.document.jobs.is_running(PROVING):
+            self.document.jobs.stop()
+        else:
+            self.document.keep_proving()
 
 
 def headlines(document: Document) -> list[Headline]:
     plan, currency = document.plan, document.effective.setting("currency")
     if plan is None or not plan.found:
         blank = [Headline(title) for title in ("NPV", "Change from base", "Gain over separate", "Harvest", "Mills")]
-        return [*blank, _proof(plan, document.out_of_date)]
+        return [*blank, _proof(document)]
     if plan.npv is None:
         npv, mills = Headline("NPV", detail="forest only"), Headline("Mills", detail="forest only")
     else:
@@ -62,7 +83,7 @@ def headlines(document: Document) -> list[Headline]:
         _gain(document),
         _harvest(document, plan),
         mills,
-        _proof(plan, document.out_of_date),
+        _proof(document),
     ]
 
 
@@ -89,14 +110,14 @@ def _change(document: Document, plan: Plan) -> Headline:
 
 
 def _gain(document: Document) -> Headline:
-    title, plans = "Gain over separate", [document.plans.get(approach) for approach in ("separate", "integrated")]
-    separate, integrated = plans
+    title, separate, integrated = "Gain over separate", *map(document.plans.get, ("separate", "integrated"))
     if list(document.plans) == ["forest"]:
         return Headline(title, detail="forest only")
-    if not (separate and integrated and separate.npv is not None and integrated.npv is not None):
-        return Headline(title, detail="no separate plan" if separate and not separate.found else "needs both plans")
-    if separate.fingerprint != integrated.fingerprint:
-        return Headline(title, detail="solve both again")
+    if separate is None or integrated is None:
+        solve_helps = document.options.approach == "both" and not document.jobs.busy
+        return Headline(title, detail="press Solve (F5)" if solve_helps else "needs both plans")
+    if separate.npv is None or integrated.npv is None:
+        return Headline(title, detail="no separate plan" if separate.npv is None else "no integrated plan")
     amount = formatting.money(integrated.npv - separate.npv, document.effective.setting("currency"), signed=True)
     tip = "What planning harvest and mills together adds to the NPV, against planning the harvest first."
     return _difference(title, separate.npv, integrated.npv, amount, tip)
@@ -113,21 +134,21 @@ def _harvest(document: Document, plan: Plan) -> Headline:
     )
 
 
-def _proof(plan: Plan | None, out_of_date: bool) -> Headline:
-    title = "How good is it?"
+def _proof(document: Document) -> Headline:
+    title, plan = "How good is it?", document.plan
+    solving = document.jobs.is_running(SOLVING) or document.jobs.is_running(WHAT_IF)
+    remedy = "solving…" if solving else "press Solve (F5)"
     if plan is None:
-        return Headline(title, "No plan yet", "press Solve (F5)", "muted")
-    if out_of_date:
-        return Headline(
-            "These figures are", "Out of date", "press Solve (F5)", "warning", "The inputs have changed since."
-        )
+        return Headline(title, "No plan yet", remedy, "muted")
+    if document.out_of_date:
+        return Headline("These figures are", "Out of date", remedy, "warning", "The inputs have changed since.")
     sentence = proof_sentence(plan)
     if not plan.found:
         reasons = {"infeasible": "the rules conflict", "time_limit": "time ran out", "stopped": "stopped too soon"}
         return Headline(
             f"{APPROACH_TITLES[plan.approach]}:", "No plan", reasons.get(plan.status, "none found"), "bad", sentence
         )
-    scope = {"separate": "with this harvest", "forest": "by volume"}.get(plan.approach)
+    scope = "with these mills" if plan.mills_held else _SCOPES.get(plan.approach)
     if plan.status == "optimal":
         return Headline(title, "Proven best", scope or "no plan is better", "good", sentence)
     if plan.gap is None:
@@ -137,8 +158,10 @@ def _proof(plan: Plan | None, out_of_date: bool) -> Headline:
     )
 
 
+@guarded
 class _Card(QWidget):
     headline, out_of_date = Headline(""), False
+    taken = 0  # Pixels at the right, by a button.
 
     def show_headline(self, headline: Headline, out_of_date: bool) -> None:
         self.headline, self.out_of_date = headline, out_of_date
@@ -153,7 +176,7 @@ class _Card(QWidget):
         painter.setPen(QColor(look.warning if warning else look.border))
         painter.setBrush(QColor(look.warning_fill if warning else look.surface))
         painter.drawRoundedRect(QRectF(self.rect()).adjusted(0.5, 0.5, -0.5, -0.5), 5, 5)
-        width, line = self.width() - 14, (self.height() - 10) / 3.4
+        width, line = self.width() - 14 - self.taken, (self.height() - 10) / 3.4
         faded = (self.out_of_date and not warning) or headline.value == MISSING
         for text, sizes, colour, top, height in (
             (headline.title, (0.92, 0.85), look.muted, 0.0, 1.0),

@@ -65,6 +65,9 @@ class ResultsView(PagedView):
                 )
         return pages[:1] + why_not + pages[1:]
 
+    def show_why_not(self) -> None:
+        self.show_page(WHY_NOT)
+
     def redraw(self) -> None:
         super().redraw()
         self.approach.setVisible(self._one_plan and len(self.document.plans) > 1)

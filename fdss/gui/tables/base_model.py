@@ -3,10 +3,12 @@
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
 from PySide6.QtGui import QColor
 
 from fdss.gui.document import Document
+from fdss.gui.guard import guarded
 from fdss.gui.problems import Checker
 from fdss.gui.tables import cell_text
 from fdss.gui.theme import tones
@@ -25,6 +27,7 @@ READ_ONLY = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
 EDITABLE = READ_ONLY | Qt.ItemFlag.ItemIsEditable
 
 
+@guarded
 class GridModel(QAbstractTableModel):
     refused = Signal(str)  # Why an edit was not made.
 
@@ -50,7 +53,7 @@ class GridModel(QAbstractTableModel):
         raise NotImplementedError
 
     def write(self, text: str, rows: Sequence[int], columns: Sequence[int], block: list[list[str]]) -> None:
-        """Enter a block of typed text, as one undo step named `text`."""
+        """Enter a block of typed text, given by column, as one undo step named `text`."""
         raise NotImplementedError
 
     def delete_rows(self, rows: Sequence[int]) -> None:
@@ -60,8 +63,8 @@ class GridModel(QAbstractTableModel):
         """Where a cell of the project's table is shown."""
         raise NotImplementedError
 
-    def read(self, rows: Sequence[int], columns: Sequence[int]) -> list[list[str]]:
-        return [[cell_text.exact(self.cell(row, column)) for column in columns] for row in rows]
+    def read(self, rows: Sequence[int], column: int) -> np.ndarray:
+        return np.array([self.cell(row, column) for row in rows], dtype=object)
 
     def setData(self, index: Index, value: Any, role: int = EDIT) -> bool:
         row, column = index.row(), index.column()

@@ -1,15 +1,15 @@
-"""Cells as they are shown, typed and carried on the clipboard. Numbers follow the user's locale, as Excel's do."""
+"""Cells as they are shown and typed. Numbers follow the user's locale, as Excel's do."""
 
-import csv
-import io
 from decimal import Decimal
 from typing import Any
 
+import numpy as np
+import pandas as pd
 from PySide6.QtCore import QLocale
 
 from fdss.project.cells import as_text
 from fdss.project.columns import Column
-from fdss.project.numbers import read_number
+from fdss.project.numbers import read_number, read_numbers
 
 _MOST_SHOWN = 200  # Letters; an outline may hold millions.
 
@@ -37,21 +37,13 @@ def typed(text: str, column: Column) -> float | str:
     return number_in(text) if column.is_numeric and text.strip() else text.strip()
 
 
+def all_typed(texts: list[str], column: Column) -> np.ndarray:
+    """As `typed`, for a long column."""
+    if not column.is_numeric:
+        return np.array(texts, dtype=object)
+    codes, distinct = pd.factorize(np.array(texts, dtype=object))
+    return read_numbers(distinct.tolist(), [QLocale().decimalPoint()])[codes]
+
+
 def number_in(text: str) -> float | str:
     return read_number(text, [QLocale().decimalPoint()])
-
-
-def block_text(block: list[list[str]]) -> str:
-    text = io.StringIO()
-    if all(len(cells) == 1 and not cells[0] for cells in block):
-        return "\n" * len(block)
-    csv.writer(text, dialect="excel-tab", lineterminator="\n").writerows(block)
-    return text.getvalue()
-
-
-def text_block(text: str) -> list[list[str]]:
-    """The rows of a block copied from a spreadsheet, all of one length."""
-    csv.field_size_limit(max(csv.field_size_limit(), len(text)))
-    rows = list(csv.reader(io.StringIO(text, newline=""), dialect="excel-tab"))
-    width = max([1, *map(len, rows)])
-    return [cells + [""] * (width - len(cells)) for cells in rows]

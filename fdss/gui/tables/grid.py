@@ -1,10 +1,9 @@
 """A spreadsheet-like view: drop-downs, and blocks to and from the clipboard."""
 
 from PySide6.QtCore import QAbstractItemModel, QItemSelectionModel, Qt
-from PySide6.QtGui import QKeyEvent, QKeySequence
+from PySide6.QtGui import QColor, QKeyEvent, QKeySequence, QPainter, QPaintEvent
 from PySide6.QtWidgets import (
     QAbstractItemDelegate,
-    QApplication,
     QComboBox,
     QHeaderView,
     QLineEdit,
@@ -14,14 +13,17 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from fdss.gui.tables import cell_text
+from fdss.gui.guard import guarded
+from fdss.gui.tables import clipboard
 from fdss.gui.tables.base_model import EDIT, GridModel, Index
+from fdss.gui.theme import tones
 from fdss.gui.widgets import action
 
 _ARROW_WIDTH = 24
 _LONGEST_CELL = 2**31 - 1  # Qt would cut an outline off at 32,767 letters.
 
 
+@guarded
 class _Delegate(QStyledItemDelegate):
     def __init__(self, grid: "Grid") -> None:
         super().__init__(grid)
@@ -55,7 +57,10 @@ def _line_of(editor: QWidget) -> QLineEdit:
     return line
 
 
+@guarded
 class Grid(QTableView):
+    when_empty = ""
+
     def __init__(self, source: GridModel) -> None:
         super().__init__()
         self.source = source
@@ -99,6 +104,13 @@ class Grid(QTableView):
         ranges = self.selectionModel().selection().toList()
         return sorted(set().union(*(range(part.left(), part.right() + 1) for part in ranges)))
 
+    def paintEvent(self, event: QPaintEvent) -> None:
+        super().paintEvent(event)
+        if not self.source.rowCount():
+            painter = QPainter(self.viewport())
+            painter.setPen(QColor(tones().muted))
+            painter.drawText(self.viewport().rect(), Qt.AlignmentFlag.AlignCenter, self.when_empty)
+
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
             self._step_down()
@@ -129,8 +141,8 @@ class Grid(QTableView):
 
     def _copy(self, headed: bool = False) -> bool:
         if selected := self._selected_block():
-            block = self.source.read(*selected)
-            QApplication.clipboard().setText(cell_text.block_text([self._headings(selected[1])] * headed + block))
+            rows, columns = selected
+            clipboard.copy([self.source.read(rows, column) for column in columns], self._headings(columns) * headed)
         return bool(selected)
 
     def _cut(self) -> None:
@@ -143,10 +155,10 @@ class Grid(QTableView):
     def _fill(self, text: str, entry: str) -> None:
         if selected := self._selected_block():
             rows, columns = selected
-            self.source.write(text, rows, columns, [[entry] * len(columns)] * len(rows))
+            self.source.write(text, rows, columns, [[entry] * len(rows)] * len(columns))
 
     def _paste(self) -> None:
-        block = cell_text.text_block(QApplication.clipboard().text())
+        block = clipboard.pasted()
         if not block:
             return
         rows, selected_columns = self.selected_rows(), self.selected_columns()
@@ -155,9 +167,9 @@ class Grid(QTableView):
             return
         top, left = (rows[0], selected_columns[0]) if rows else (self.source.rowCount(), 0)
         headings = [name.casefold() for name in self._headings(list(range(self.source.columnCount())))]
-        first = [cell.strip().casefold() for cell in block[0]]
-        if len(block) > 1 and len(set(first)) == len(first) and set(first) <= set(headings):
-            columns, block = [headings.index(name) for name in first], block[1:]
+        first = [cells[0].strip().casefold() for cells in block]
+        if len(block[0]) > 1 and len(set(first)) == len(first) and set(first) <= set(headings):
+            columns, block = [headings.index(name) for name in first], [cells[1:] for cells in block]
         else:
             columns = list(range(left, left + len(first)))
         if max(columns) >= len(headings):
@@ -166,4 +178,4 @@ class Grid(QTableView):
                 f"and there are only {len(headings) - left} from here."
             )
             return
-        self.source.write("Paste", range(top, top + len(block)), columns, block)
+        self.source.write("Paste", range(top, top + len(block[0])), columns, block)

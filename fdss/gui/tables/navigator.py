@@ -7,6 +7,7 @@ from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem
 
 from fdss.gui.document import Document
+from fdss.gui.guard import guarded
 from fdss.gui.problems import Checker
 from fdss.gui.theme import scaled, tones
 from fdss.gui.widgets import tooltip
@@ -20,6 +21,7 @@ _ALWAYS_LISTED = (
 _TABLE = Qt.ItemDataRole.UserRole
 
 
+@guarded
 class Navigator(QTreeWidget):
     chosen = Signal(str)
 

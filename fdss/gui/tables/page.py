@@ -1,7 +1,5 @@
 """The Table tab: one table, with its tools."""
 
-from collections import Counter
-
 import numpy as np
 from PySide6.QtCore import QItemSelection, QItemSelectionModel, QModelIndex, QPoint, Qt, QTimer
 from PySide6.QtGui import QKeySequence
@@ -10,12 +8,12 @@ from PySide6.QtWidgets import QHeaderView, QLineEdit, QMenu, QSplitter, QStacked
 from fdss.gui import prompts
 from fdss.gui.document import Document
 from fdss.gui.problems import Checker
+from fdss.gui.tables.deleting import may_delete
 from fdss.gui.tables.grid import Grid
 from fdss.gui.tables.row_order import FILTER_HELP
 from fdss.gui.tables.settings_model import VALUE, SettingsModel
 from fdss.gui.tables.table_model import TableModel
 from fdss.gui.widgets import STRETCH, Elided, Lazy, Text, action, button, column, row, tooltip
-from fdss.project.edits import uses_of_key
 from fdss.project.scenarios import scenario_changes
 from fdss.project.schema import table_schema
 from fdss.results.formatting import counted
@@ -23,8 +21,9 @@ from fdss.results.words import listed
 
 _CHARTED = ("stands", "curves", "yields")
 _MAPPED = ("stands", "regions", "sites", "curves")  # Tables whose selection other views follow.
+_NO_ROWS = "No rows yet. Press Add row, paste rows from Excel, or use File > Import."
 _COLUMN_WIDTHS = (64, 240)
-_MOST_KEYS_TRACED = 200
+_OUTLINE_WIDTH = 90
 
 
 class TablePage(QWidget):
@@ -165,7 +164,8 @@ class TablePage(QWidget):
         for position in range(self.model.columnCount()):
             heading = grid.fontMetrics().size(0, self.model.headerData(position, Qt.Orientation.Horizontal))
             width = max(heading.width() + 26, grid.sizeHintForColumn(position) + 12)
-            grid.setColumnWidth(position, int(np.clip(width, *_COLUMN_WIDTHS)))
+            is_outline = self.model.declared(0, position).kind == "geometry"
+            grid.setColumnWidth(position, _OUTLINE_WIDTH if is_outline else int(np.clip(width, *_COLUMN_WIDTHS)))
 
     def _after_reset(self) -> None:
         if self.table != "settings":
@@ -182,6 +182,7 @@ class TablePage(QWidget):
         self._count.setText(
             "" if self.table == "settings" else f"{shown:,} of " * (shown != total) + counted(total, "row")
         )
+        self.table_grid.when_empty = "No row passes the filter." if total else _NO_ROWS
         sources = {
             f"the scenario {document.scenario}": scenario_changes(document.project, document.scenario),
             "your what-if": document.changes,
@@ -197,8 +198,6 @@ class TablePage(QWidget):
             self._hint.setText("Changing a unit renames it; no number is converted.")
         elif current.isValid():
             self._hint.setText(self.model.describe(current.column()))
-        elif not self.model.rowCount() and not self.filter.text():
-            self._hint.setText("No rows yet. Add one, or paste rows from Excel.")
         else:
             self._hint.setText("Click a cell to see what its column means. Grey values are defaults.")
 
@@ -226,16 +225,7 @@ class TablePage(QWidget):
 
     def _may_delete(self, rows: list[int]) -> bool:
         keys = list(filter(None, self.model.keys_at(rows))) if self.model.key_column else []
-        uses: Counter[str] = Counter()
-        for key in keys[:_MOST_KEYS_TRACED]:
-            uses.update(uses_of_key(self._document.project, self.table, key))
-        if not uses:
-            return True
-        at_least = "at least " * (len(keys) > _MOST_KEYS_TRACED)
-        users = listed([f"{at_least}{counted(n, 'row')} of {table_schema(name).title}" for name, n in uses.items()])
-        subject = f"{keys[0]} is" if len(keys) == 1 else f"These {len(keys):,} rows are"
-        explanation = "Those rows stay, and are listed as problems until you change them."
-        return prompts.ask(self, f"{subject} used by {users}.", explanation, ["Delete", prompts.CANCEL]) == "Delete"
+        return may_delete(self, self._document.project, self.table, keys)
 
     def _add_column(self) -> None:
         project, suggestion = self._document.project, ""

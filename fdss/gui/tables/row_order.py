@@ -5,8 +5,10 @@ import re
 
 import numpy as np
 import pandas as pd
+from PySide6.QtCore import QLocale
 
 from fdss.gui.tables import cell_text
+from fdss.gui.tables.names import holding, in_order, name_ranks
 from fdss.project.cells import as_number, as_text
 from fdss.project.project import Project
 from fdss.project.schema import table_schema
@@ -15,23 +17,13 @@ FILTER_HELP = "Words find rows that hold them in any column. To test one column:
 _TESTS = {"!=": operator.ne, ">=": operator.ge, "<=": operator.le, "=": operator.eq, ">": operator.gt, "<": operator.lt}
 _SIGNS = "|".join(_TESTS)
 _TERM = re.compile(rf'([^\s=<>!]+)\s*({_SIGNS})\s*("[^"]*"|\S*)|("[^"]*"|\S+)')
-_DIGITS = re.compile(r"\d+")
 
 
 def sorted_positions(project: Project, table: str, column: str, descending: bool) -> np.ndarray:
     """Numbers by size, text as people count (R2 before R10), blanks last."""
-    cells = project.cells(table, column)
-    if table_schema(table).column(column).is_numeric:
-        ranks = project.values(table, column)
-    else:
-        codes, distinct = pd.factorize(cells)
-        try:
-            ranks = np.array([text or "nan" for text in distinct], dtype=float)[codes]
-        except ValueError:
-            padded = [_DIGITS.sub(lambda digits: digits[0].zfill(12), text[:100].casefold()) for text in distinct]
-            order = sorted(range(len(padded)), key=padded.__getitem__)
-            ranks = np.where(cells == "", np.nan, np.argsort(order)[codes])
-    return np.argsort(-ranks if descending else ranks, kind="stable")
+    is_numeric = table_schema(table).column(column).is_numeric
+    ranks = project.values(table, column) if is_numeric else name_ranks(project.cells(table, column))
+    return in_order(ranks, descending)
 
 
 def matching(project: Project, table: str, text: str) -> np.ndarray:
@@ -66,9 +58,12 @@ def _compared(project: Project, table: str, name: str, sign: str, wanted: str) -
 
 
 def _holding(cells: np.ndarray, word: str) -> np.ndarray:
-    if cells.dtype != object and word.strip("0123456789.,-"):
+    """Text holds any part of itself. A number holds itself, rounded or cut off: 45 finds 45.2, but not 145."""
+    if cells.dtype == object:
+        return holding(cells, word)
+    number = cell_text.number_in(word)
+    if isinstance(number, str):
         return np.zeros(len(cells), dtype=bool)
-    if pd.api.types.infer_dtype(cells, skipna=False) == "string":
-        return np.array([word in cell.casefold() for cell in cells.tolist()], dtype=bool)
-    codes, distinct = pd.factorize(cells, use_na_sentinel=False)
-    return np.array([word in as_text(cell).casefold() for cell in distinct.tolist()], dtype=bool)[codes]
+    last_digit = 10.0 ** -len(word.partition(QLocale().decimalPoint())[2])
+    beyond = (cells - number) * (-1 if word.startswith("-") else 1)
+    return (beyond >= -last_digit / 2) & (beyond < last_digit * (1 - 1e-6))

@@ -7,6 +7,7 @@ from PySide6.QtCore import QModelIndex, Qt
 from PySide6.QtGui import QColor
 
 from fdss.gui.document import Document
+from fdss.gui.guard import guarded
 from fdss.gui.problems import Checker
 from fdss.gui.tables import cell_text
 from fdss.gui.tables.base_model import (
@@ -32,6 +33,7 @@ HEADINGS = ("Setting", "Value", "Unit", "If blank", "Meaning")
 VALUE = HEADINGS.index("Value")
 
 
+@guarded
 class SettingsModel(GridModel):
     def __init__(self, document: Document, checker: Checker) -> None:
         super().__init__(document, checker, "settings")
@@ -99,9 +101,9 @@ class SettingsModel(GridModel):
             self.refused.emit("Only the values of the listed settings can be changed.")
             return
         project = self.document.project
-        for row, cells in zip(rows, block, strict=True):
+        for row, entry in zip(rows, block[columns.index(VALUE)], strict=True):
             name, position = self._rows[row]
-            value = cell_text.typed(cells[columns.index(VALUE)], self.declared(row, VALUE))
+            value = cell_text.typed(entry, self.declared(row, VALUE))
             if position is not None:
                 project = project.with_cells("settings", "value", [position], [value])
             elif value != "":

@@ -9,6 +9,7 @@ from PySide6.QtCore import QModelIndex, Qt
 from PySide6.QtGui import QColor
 
 from fdss.gui.document import Document
+from fdss.gui.guard import guarded
 from fdss.gui.problems import Checker
 from fdss.gui.tables import cell_text
 from fdss.gui.tables.base_model import (
@@ -37,6 +38,7 @@ _RIGHT = int(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
 _HORIZONTAL = Qt.Orientation.Horizontal
 
 
+@guarded
 class TableModel(GridModel):
     def __init__(self, document: Document, checker: Checker, table: str) -> None:
         super().__init__(document, checker, table)
@@ -117,6 +119,9 @@ class TableModel(GridModel):
     def cell(self, row: int, column: int) -> Any:
         return self._cells[column].item(self.positions.item(row))
 
+    def read(self, rows: Sequence[int], column: int) -> np.ndarray:
+        return self._cells[column][self.positions[rows]]
+
     def declared(self, row: int, column: int) -> Column:
         return self._columns[column]
 
@@ -182,10 +187,9 @@ class TableModel(GridModel):
         if len(added):
             project = project.with_rows(self.table, [{self.names[0]: ""}] * len(added))
         positions = np.concatenate([self.positions[shown[shown < len(self.positions)]], added])
-        for offset, column in enumerate(columns):
-            texts = [cells[offset] for cells in block]
-            cell_of = {entry: cell_text.typed(entry, self._columns[column]) for entry in set(texts)}
-            project = project.with_cells(self.table, self.names[column], positions, [cell_of[t] for t in texts])
+        for column, texts in zip(columns, block, strict=True):
+            cells = cell_text.all_typed(texts, self._columns[column])
+            project = project.with_cells(self.table, self.names[column], positions, cells)
         self.document.edit(text, project)
 
     def _renamed(self, row: int, column: int, new: str) -> bool:

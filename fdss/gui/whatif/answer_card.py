@@ -3,7 +3,7 @@
 from PySide6.QtCore import QRect, Qt
 from PySide6.QtWidgets import QGridLayout
 
-from fdss.gui.document import Document
+from fdss.gui.document import WHAT_IF, Document
 from fdss.gui.whatif.answers import Answers
 from fdss.gui.whatif.job import NEW_MILLS, REPRICED, SAME_MILLS
 from fdss.gui.widgets import Card, Elided, Text, column, tooltip
@@ -88,6 +88,8 @@ class AnswerCard(Card):
             return "Move a slider, type a price, or change a mill on the map to see what it does."
         if answers.awaits_reference:
             return "First solving without your changes, to have a plan to compare with…"
+        if answers.working and self._document.jobs.waits(WHAT_IF):
+            return f"Waiting for this to end: {self._document.jobs.title}."
         if answers.working:
             return "Looking for better mills…"
         if plan is None:

@@ -99,7 +99,6 @@ class Answers(QObject):
             approach=reference.approach,
             scenario=document.scenario,
             changes=document.changes,
-            keep_proving=False,
         )
         job = partial(answer_job, document.project, options, reference.mills, SAME_MILLS in self.applicable)
         document.jobs.run("What if", job, partial(self._take, NEW_MILLS), self._take_step, self._fail, group=WHAT_IF)
@@ -125,7 +124,7 @@ class Answers(QObject):
             self.plans.pop(NEW_MILLS, None)
             self._document.show_what_if([])
 
-    def _take_full_solve(self) -> None:
+    def _take_full_solve(self, _: Plan) -> None:
         document = self._document
         shown = document.plans.get(self.reference.approach) if self.reference else document.plan
         if document.changes and shown and shown.npv is not None and not document.out_of_date:

@@ -47,6 +47,8 @@ class WhatIfPanel(QWidget):
     def _follow(self) -> None:
         for each in self._buttons:
             each.setEnabled(bool(self._document.changes))
+        for part in (self.card, *self._buttons):
+            part.setVisible(bool(self.sliders.rows or self._document.changes))
         lines = _pins_in_words(self._document.pins)
         more = [f"and {len(lines) - _MOST_PINS_SHOWN} more"] * (len(lines) > _MOST_PINS_SHOWN)
         self.pins.setText("\n".join(lines[:_MOST_PINS_SHOWN] + more))

@@ -3,23 +3,25 @@
 import math
 
 from PySide6.QtCore import QEvent, QObject, QSignalBlocker, Qt
-from PySide6.QtWidgets import QFrame, QGridLayout, QScrollArea, QSlider, QWidget
+from PySide6.QtGui import QFontMetrics
+from PySide6.QtWidgets import QFrame, QGridLayout, QScrollArea, QSizePolicy, QSlider, QWidget
 
 from fdss.gui.document import Document
+from fdss.gui.guard import guarded
 from fdss.gui.tables import cell_text
 from fdss.gui.theme import scaled
 from fdss.gui.widgets import Elided, NumberBox, Text, tab_after, tooltip
-from fdss.project.problems import InputError
 from fdss.project.project import Project
-from fdss.project.scenarios import apply_scenario
 from fdss.results.formatting import unit
-from fdss.studies.levers import Lever, levers
+from fdss.studies.levers import Lever
 
 _REACH = 50  # Percent each way. The number box goes further.
 _LARGEST_FACTOR = 1000
+_LONGEST_LABEL = 15  # Letters.
 _HEADINGS = {"product": "Product prices", "group": "Groups of prices", "cost": "Costs", "rate": "Costs"}
 
 
+@guarded
 class LeverRow(QObject):
     """The box holds the value itself, or a percentage of today's where the lever moves several values."""
 
@@ -27,6 +29,7 @@ class LeverRow(QObject):
         super().__init__(parent)
         self._document, self.lever = document, lever
         self.label = Elided(lever.label.removesuffix(" prices" if lever.kind == "group" else " price"))
+        self.label.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.slider = QSlider(Qt.Orientation.Horizontal)
         self.slider.setRange(100 - _REACH, 100 + _REACH)
         self.box = NumberBox(keyboardTracking=False)
@@ -35,7 +38,7 @@ class LeverRow(QObject):
         self.box.setSuffix(" %" if in_percent else " " + unit(lever.unit))
         self.box.setRange(0, abs(self._today) * _LARGEST_FACTOR)
         self.box.setSingleStep(abs(self._today) / 100)
-        self.box.setFixedWidth(self.box.fontMetrics().horizontalAdvance("0.000 $/m³/km") + 12)
+        self.box.setFixedWidth(self.box.fontMetrics().horizontalAdvance("0,000 $/MWh") + 14)
         tip = tooltip(f"{lever.label}: {cell_text.shown(self._today)}{self.box.suffix()} without the what-if")
         for widget in (self.label, self.slider, self.box):
             widget.setToolTip(tip)
@@ -97,12 +100,8 @@ class Sliders(QScrollArea):
         document = self._document
         if self._source[0] is not document.project or self._source[1] != document.scenario:
             self._source = (document.project, document.scenario)
-            try:
-                offered = levers(apply_scenario(document.project, document.scenario))
-            except InputError:
-                offered = levers(document.project)
-            if offered != self._levers:
-                self._build(offered)
+            if document.levers != self._levers:
+                self._build(document.levers)
         factors = document.factors
         groups = [row.lever for name, row in self.rows.items() if row.lever.kind == "group" and name in factors]
         for name, row in self.rows.items():
@@ -127,7 +126,9 @@ class Sliders(QScrollArea):
             line = grid.rowCount()
             for position, widget in enumerate((row.label, row.slider, row.box)):
                 grid.addWidget(widget, line, position)
-        grid.setColumnStretch(0, 1)
+        bold = QFontMetrics(scaled(self.font(), 1.0, bold=True))
+        widest = max((bold.horizontalAdvance(row.label.text()) for row in self.rows.values()), default=0)
+        grid.setColumnMinimumWidth(0, min(widest, bold.averageCharWidth() * _LONGEST_LABEL))
         grid.setColumnStretch(1, 1)
         grid.setRowStretch(grid.rowCount(), 1)
         if old := self.takeWidget():

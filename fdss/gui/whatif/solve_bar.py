@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from PySide6.QtGui import QKeySequence
-from PySide6.QtWidgets import QCheckBox, QComboBox, QDialog, QFormLayout, QSpinBox, QWidget
+from PySide6.QtWidgets import QComboBox, QDialog, QFormLayout, QSpinBox, QWidget
 
 from fdss.gui import prompts
 from fdss.gui.document import Document
@@ -43,12 +43,8 @@ class OptionsDialog(QDialog):
         self._form = QFormLayout(self)
         self.boxes: dict[str, QComboBox] = {}
         self.time_limit = QSpinBox(minimum=1, maximum=_A_DAY, suffix=" seconds", value=round(options.time_limit))
-        self.keep_proving = QCheckBox("&Keep proving until the time limit")
-        self.keep_proving.setChecked(options.keep_proving)
         self._add_choice("approach")
         self._form.addRow("&Time limit:", self.time_limit)
-        self._form.addRow("", self.keep_proving)
-        self._form.addRow("", Text("Narrows down how much better a plan can be.", "muted", wrap=True))
         self._add_choice("method")
         self._add_choice("backend")
         self._form.addRow(ok_and_cancel(self))
@@ -58,7 +54,6 @@ class OptionsDialog(QDialog):
         return replace(
             self._options,
             time_limit=float(self.time_limit.value()),
-            keep_proving=self.keep_proving.isChecked(),
             **{name: box.currentData() for name, box in self.boxes.items()},
         )
 
@@ -83,6 +78,7 @@ class SolveBar(QWidget):
         self.solve_action = action(self, "&Solve", document.solve)
         self.solve_action.setShortcuts(QKeySequence.listFromString("F5; Ctrl+R"))
         self.stop_action = action(self, "St&op", document.jobs.stop, "Ctrl+.")
+        self.prove_action = action(self, "Keep pro&ving", document.keep_proving)
         self.options_action = action(self, "Solve o&ptions…", self._choose_options)
         self.solve_button = PrimaryButton("Solve")
         self.solve_button.clicked.connect(self.solve_action.trigger)
@@ -93,13 +89,15 @@ class SolveBar(QWidget):
         layout = row(self.solve_button, self.stop_button, options_button)
         layout.setStretchFactor(self.solve_button, 1)
         self.setLayout(layout)
-        document.jobs.busy_changed.connect(self._follow)
+        for signal in (document.jobs.busy_changed, document.plans_changed):
+            signal.connect(self._follow)
         self._follow()
 
     def _follow(self) -> None:
         jobs = self._document.jobs
         for each in (self.stop_action, self.stop_button):
             each.setEnabled(jobs.busy and not jobs.stopped)
+        self.prove_action.setEnabled(self._document.can_keep_proving)
         approach = _CHOICES["approach"][1][self._document.options.approach][0]
         self.solve_button.setToolTip(f"Find the best plan: {approach.lower()} (F5)")
 

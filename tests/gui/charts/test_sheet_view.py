@@ -46,6 +46,14 @@ def test_only_rows_in_sight_are_formatted(qtbot):
     assert 299_999 in formatted and len(formatted) < 500
 
 
+def test_a_wrapped_row_leaves_no_tall_row_in_the_next_table(qtbot):
+    view = shown(qtbot, SheetView())
+    view.show_sheet([Field("Change", ["short", "many words " * 60])])
+    assert view.rowHeight(1) > view.rowHeight(0)
+    view.show_sheet(SHEET)
+    assert view.rowHeight(1) == view.rowHeight(0)
+
+
 def test_a_long_wide_table_can_follow_a_short_narrow_one(qtbot):
     view = shown(qtbot, SheetView())
     for sheet in (SHEET, [Field(f"Column {n}", ["text"] * 99) for n in range(30)], (), SHEET):

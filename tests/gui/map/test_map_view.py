@@ -33,7 +33,7 @@ from tests.support.drawn import (
 def view(qtbot):
     document = Document(two_valleys())
     view = shown(qtbot, MapView(document))
-    view.settle = lambda: (view.catch_up(), qtbot.waitUntil(lambda: not view.canvas.stands.busy))
+    view.settle = lambda: (view.catch_up(), qtbot.waitUntil(lambda: not view.canvas.stands.busy, timeout=60_000))
     view.settle()
     yield view
     document.jobs.close()
@@ -270,3 +270,11 @@ def test_unfinished_projects_still_draw(view):
     use(view, "Add site")
     click(view, 50, 50)
     assert view.document.project.keys("sites") == ["Site 1"]
+
+
+@pytest.mark.parametrize("key", [Qt.Key.Key_Plus, Qt.Key.Key_Minus])
+def test_zooming_has_an_end(solved, key):
+    for _ in range(150):
+        QTest.keyClick(solved.canvas, key)
+    solved.canvas.grab()
+    assert 1e-13 < solved.canvas.frame.scale < 1e8

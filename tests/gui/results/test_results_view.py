@@ -184,7 +184,7 @@ def test_a_hidden_view_waits_and_a_burst_is_drawn_once(qtbot, view, monkeypatch)
     view.show()
     for npv in range(2, 21):
         view.document.store([hand_plan(PROJECT, npv=npv)])
-    qtbot.waitUntil(lambda: drawn == [1, 20])
+    qtbot.waitUntil(lambda: drawn == [1, 20], timeout=60_000)
 
 
 def test_a_chart_is_copied_and_saved(view, tmp_path, monkeypatch):

@@ -6,7 +6,7 @@ from fdss.gui import theme
 from fdss.gui.window import MainWindow
 from fdss.locations import sample_projects
 from fdss.solve.worker import SolverProcess
-from tests.support.window_user import User
+from tests.support.window_user import PATIENCE_MS, User
 
 
 @pytest.fixture(scope="session")
@@ -37,7 +37,7 @@ def new_user(qtbot, tmp_path, monkeypatch, shared_process):
         window.resize(1366, 768)
         window.show()
         window.activateWindow()
-        qtbot.waitUntil(window.isActiveWindow)
+        qtbot.waitUntil(window.isActiveWindow, timeout=PATIENCE_MS)
         users.append(User(window, qtbot, monkeypatch))
         return users[-1]
 

@@ -79,5 +79,9 @@ def test_help_follows_links_to_headings_and_fits_pictures(user, tmp_path, monkey
     assert shown.page.horizontalScrollBar().maximum() == 0
     shown.page.anchorClicked.emit(QUrl("b.md#far-down"))
     assert shown.page.cursorForPosition(shown.page.rect().topLeft()).blockNumber() in (99, 100)
+    opened = []
+    monkeypatch.setattr(manual.QDesktopServices, "openUrl", opened.append)
+    shown.page.anchorClicked.emit(QUrl("images/wide.png"))
+    assert opened == [QUrl.fromLocalFile(tmp_path.resolve() / "images" / "wide.png")]
     user.click("Back", shown)
     assert shown.page.toPlainText().startswith("First")

@@ -1,14 +1,19 @@
+from dataclasses import replace
+
 import numpy as np
 import openpyxl
 import pytest
-from PySide6.QtGui import QColor, QImage
 
+from fdss.gui.document import PROVING
 from fdss.gui.whatif.job import NEW_MILLS, REPRICED, SAME_MILLS
 from fdss.project.edits import without_rows
 from fdss.project.scenarios import Change, apply_scenario, scenario_names
 from fdss.results.colours import table_colours
 from fdss.results.formatting import money
 from tests.support import solver_jobs
+from tests.support.drawn import pixels_of
+
+FIRST_PLANS = []
 
 
 @pytest.fixture
@@ -19,14 +24,17 @@ def user(user):
     return user
 
 
+def start_solved(user):
+    """As after a click on Solve, which only the first test to come here has to wait for."""
+    if not FIRST_PLANS:
+        user.solve()
+        FIRST_PLANS.extend(user.document.stored_plans)
+    user.document.open(user.document.project, FIRST_PLANS)
+
+
 def lumber_price_in(plan):
     sales = plan.table("sales").query("product == 'Lumber'")
     return sales["revenue"].sum() / sales["quantity"].sum()
-
-
-def pixels_in(widget, colour):
-    image = widget.grab().toImage().convertToFormat(QImage.Format.Format_RGB32)
-    return np.count_nonzero(np.frombuffer(image.constBits(), np.uint32) == QColor(colour).rgb())
 
 
 def text_of(path):
@@ -39,13 +47,13 @@ def test_solve_draws_both_plans_on_the_map_and_in_the_charts(new_user, qtbot):
     user.wait(lambda: user.bench.views_built)
     project = user.document.project
     regions, mills = table_colours(project, "regions"), table_colours(project, "mill_types")
-    assert not pixels_in(user.bench.map, mills["Sawmill"])
+    assert not pixels_of(user.bench.map, mills["Sawmill"])
     user.solve()
     plans = user.document.plans
     assert list(plans) == ["separate", "integrated"] and plans["integrated"].npv >= plans["separate"].npv > 0
-    user.wait(lambda: pixels_in(user.bench.map, mills["Sawmill"]) > 100)
+    user.wait(lambda: pixels_of(user.bench.map, mills["Sawmill"]) > 100)
     user.menu("View", "Results")
-    user.wait(lambda: sum(pixels_in(user.bench.results, colour) for colour in regions.values()) > 5000)
+    user.wait(lambda: sum(pixels_of(user.bench.results, colour) for colour in regions.values()) > 5000)
     for tab in ("Map", "Table", "Results", "Compare"):
         user.menu("View", tab)
         needed = user.window.minimumSizeHint()
@@ -69,7 +77,7 @@ def test_a_price_typed_without_enter_is_used(user, place, start):
 
 
 def test_an_edit_marks_results_and_exports_out_of_date_until_it_is_undone(user, tmp_path):
-    user.solve()
+    start_solved(user)
     user.will_pick(tmp_path / "fresh.xlsx")
     user.menu("File", "Export", "Results workbook")
     user.type_in_cell("stands", 0, "area", "5")
@@ -94,6 +102,7 @@ def test_an_edit_marks_results_and_exports_out_of_date_until_it_is_undone(user, 
     ],
 )
 def test_a_what_if_is_exported(user, tmp_path, title, name, start):
+    start_solved(user)
     user.panel.sliders.rows["Lumber"].slider.setValue(110)
     user.wait_until_idle()
     user.will_pick(tmp_path / name)
@@ -101,6 +110,69 @@ def test_a_what_if_is_exported(user, tmp_path, title, name, start):
     user.wait_until_idle()
     assert start in (tmp_path / name).read_bytes()[:1000]
     assert name in user.window.status.message.text()
+
+
+def test_undoing_an_edit_that_left_no_plan_brings_the_plan_back(user):
+    start_solved(user)
+    plans = user.document.plans
+    rule = {"rule": "Quota", "measure": "harvest_volume", "minimum": 1e9}
+    user.document.edit("Add a rule", user.document.project.with_rows("forest_rules", [rule]))
+    user.solve()
+    assert user.document.plan.status == "infeasible" and "Quota" in user.bench.results.view().content.text
+    user.menu("Edit", "Undo Add a rule")
+    assert user.document.plans == plans and not user.document.out_of_date
+    assert user.window.status.message.text() == "Undone: Add a rule."
+
+
+def test_a_solve_ends_in_its_own_scenario_when_another_is_shown(user):
+    user.panel.solve_bar.solve_action.trigger()
+    user.panel.scenarios.names.setCurrentText("Lumber slump")
+    user.wait_until_idle()
+    base = user.document.plans_of("base")["integrated"]
+    assert user.document.plan is None and lumber_price_in(base) == pytest.approx(230)
+    assert user.window.status.message.text().startswith("base: Solved in")
+
+
+def test_a_solve_does_not_land_in_the_project_opened_after_it(user):
+    user.panel.solve_bar.solve_action.trigger()
+    user.menu("File", "New")
+    assert not user.document.jobs.busy and not user.panel.card.isVisible()
+    user.solve()
+    assert user.document.stored_plans == [] and user.bench.problems.isVisible()
+
+
+def loosely_proven(user):
+    start_solved(user)
+    loose = [replace(plan, status="feasible", bound=plan.npv * 1.5) for plan in user.document.plans.values()]
+    user.document.open(user.document.project, loose)
+    cards = user.bench.cards.view()
+    user.wait(lambda: cards.prove_button.isVisible() and cards.cards[-1].headline.value == "50% better")
+    return cards
+
+
+def test_keep_proving_narrows_the_gap(user):
+    cards = loosely_proven(user)
+    before = user.document.plans
+    user.click(cards.prove_button)
+    user.wait(lambda: user.document.plan.gap < 0.5)
+    user.document.jobs.stop()
+    user.wait_until_idle()
+    assert user.document.plan.npv == pytest.approx(before["integrated"].npv)
+    assert user.document.plans["separate"] is before["separate"]
+
+
+def test_proving_gives_way_to_a_what_if(user):
+    loosely_proven(user)
+    user.menu("Plan", "Keep proving")
+    assert user.document.jobs.is_running(PROVING)
+    user.panel.sliders.rows["Lumber"].slider.setValue(110)
+    assert not user.document.jobs.is_running(PROVING) and REPRICED in user.panel.answers.plans
+
+
+def test_a_moved_group_follows_its_members(user):
+    user.panel.sliders.rows["building"].slider.setValue(120)
+    user.type_in_cell("products", 1, "groups", "building")
+    assert list(user.document.effective.values("products", "price")) == pytest.approx([276, 204, 276])
 
 
 def test_errors_in_the_tables_are_listed_when_solving(user):
@@ -130,7 +202,7 @@ def test_the_options_reach_the_solver(user):
 
 
 def test_a_solver_that_dies_is_reported_and_the_next_solve_works(user, monkeypatch):
-    user.solve()
+    start_solved(user)
     project = user.document.project
     user.will("OK")
     with monkeypatch.context() as patch:
@@ -159,7 +231,7 @@ def test_stop_keeps_the_best_plan_and_closing_in_mid_solve_leaves_no_process(new
 
 
 def test_stopping_a_second_solve_does_not_trade_the_plan_for_a_worse_one(user):
-    user.solve()
+    start_solved(user)
     npv = user.document.plan.npv
     user.click("Solve")
     user.click("Stop")
@@ -168,7 +240,7 @@ def test_stopping_a_second_solve_does_not_trade_the_plan_for_a_worse_one(user):
 
 
 def test_a_what_if_on_a_product_that_is_renamed_is_dropped_until_undo(user):
-    user.solve()
+    start_solved(user)
     user.panel.sliders.rows["Lumber"].slider.setValue(110)
     user.type_in_cell("products", 0, "product", "Boards")
     assert user.document.changes == ()
@@ -178,7 +250,7 @@ def test_a_what_if_on_a_product_that_is_renamed_is_dropped_until_undo(user):
 
 
 def test_the_three_answers(user):
-    user.solve()
+    start_solved(user)
     base, card = user.document.plan, user.panel.card
     sales, discounts = base.table("sales").query("product == 'Lumber'"), 1.06 ** -np.array([0.0, 10])
     lost = 0.3 * 230 * (sales["quantity"] * discounts[sales["period"] - 1]).sum()
@@ -196,7 +268,7 @@ def test_the_three_answers(user):
 
 
 def test_twenty_quick_moves_end_on_the_last_ones_answer(user, qtbot):
-    user.solve()
+    start_solved(user)
     for step in range(1, 21):
         user.panel.sliders.rows["Lumber"].slider.setValue(100 + step)
         qtbot.wait(90 * (step % 4 == 0))  # Some moves last long enough to start a solve.
@@ -217,7 +289,7 @@ def test_a_product_and_its_group_multiply_and_need_no_solve_first(user):
 
 
 def test_a_forbidden_mill_is_costed_and_kept_as_a_scenario(user):
-    user.solve()
+    start_solved(user)
     base = user.document.plan
     mill = base.mills[0]
     user.document.try_changes("Forbid", [Change("mill_rules", f"{mill.mill_type}@{mill.site}", "rule", set="forbid")])
@@ -234,6 +306,7 @@ def test_a_forbidden_mill_is_costed_and_kept_as_a_scenario(user):
 
 
 def test_a_what_if_is_written_into_the_tables(user):
+    start_solved(user)
     user.panel.sliders.rows["Lumber"].slider.setValue(150)
     user.wait_until_idle()
     user.menu("Plan", "Write what-if into the tables")

@@ -1,11 +1,13 @@
 import math
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from PySide6.QtCore import QItemSelection, QItemSelectionModel, QLocale, Qt
 from PySide6.QtWidgets import QApplication, QComboBox
 
+from fdss.gui.tables.names import name_ranks
 from fdss.gui.tables.row_order import matching, sorted_positions
 from fdss.project.project import Project
 from fdss.project.schema import SETTINGS, TABLES
@@ -183,7 +185,9 @@ def test_sorting_counts_as_people_do_with_blanks_last(column, descending, order)
     ("text", "rows"),
     [
         ("r1", [0]),
-        ("12", [3]),
+        ("120", [3]),
+        ("20", []),
+        ("0.7", [3]),
         ("Age < 100 region!=r10", [2]),
         ('region="north end"', [3]),
         ("age=", [1]),
@@ -194,6 +198,25 @@ def test_sorting_counts_as_people_do_with_blanks_last(column, descending, order)
 )
 def test_filters(text, rows):
     assert list(matching(STANDS, "stands", text).nonzero()[0]) == rows
+
+
+def test_numbers_inside_names_sort_by_size():
+    names = np.array(["b2-10", "", "B10-1", "b2-9", "Öst", "b2", "a"], dtype=object)
+    assert list(names[np.argsort(name_ranks(names))]) == ["a", "b2", "b2-9", "b2-10", "B10-1", "Öst", ""]
+
+
+def test_odd_names_are_copied_as_text_and_pasted_back_whole(user):
+    names = ["=1+1", 'say "a"\tb', "-5", "森林"]
+    project = user.document.project.with_cells("stands", "cover", range(4), names)
+    user.document.open(project)
+    user.document.go_to("stands")
+    column = user.page.model.names.index("cover")
+    select(user, 0, column, 3, column)
+    user.page.grid.copy_action.trigger()
+    assert QApplication.clipboard().text().splitlines() == ["'=1+1", '"say ""a""\tb"', "-5", "森林"]
+    select(user, 4, column, 4, column)
+    user.page.grid.paste_action.trigger()
+    assert list(user.document.project.cells("stands", "cover")[4:8]) == names
 
 
 def test_a_column_of_ones_own(user):
