@@ -6,6 +6,7 @@ import shapely
 from fdss.project.project import Project
 
 _POLYGON, _MULTIPOLYGON = 3, 6
+FARTHEST = 1e12  # Of any coordinate.
 
 
 def outlines(texts: np.ndarray) -> np.ndarray:
@@ -13,7 +14,7 @@ def outlines(texts: np.ndarray) -> np.ndarray:
     with np.errstate(invalid="ignore", over="ignore"):
         shapes = shapely.from_wkt(np.where(texts == "", np.array(None), texts), on_invalid="ignore")
     usable = np.isin(shapely.get_type_id(shapes), (_POLYGON, _MULTIPOLYGON))
-    shapes[~(usable & np.isfinite(shapely.bounds(shapes)).all(axis=1))] = None
+    shapes[~(usable & (np.abs(shapely.bounds(shapes)) < FARTHEST).all(axis=1))] = None
     return shapes
 
 
@@ -23,8 +24,9 @@ def stand_shapes(project: Project) -> np.ndarray:
 
 
 def points(project: Project, table: str) -> np.ndarray:
-    """[row, (x, y)] of the regions or the sites; NaN where a coordinate is missing."""
-    return np.column_stack([project.values(table, "x"), project.values(table, "y")])
+    """[row, (x, y)] of the regions or the sites; NaN where a coordinate is missing, or too large to draw."""
+    coordinates = np.column_stack([project.values(table, "x"), project.values(table, "y")])
+    return np.where(np.abs(coordinates) < FARTHEST, coordinates, np.nan)
 
 
 def region_shapes(project: Project) -> np.ndarray:
@@ -47,7 +49,9 @@ def region_shapes(project: Project) -> np.ndarray:
 
 def _cells(centres: np.ndarray) -> np.ndarray:
     """Voronoi cells, cut off half a typical spacing beyond the outermost centres."""
-    distinct, which = np.unique(centres, axis=0, return_inverse=True)
+    step = 1e-9 * max(np.abs(centres).max(), 1.0)  # Centres that all but coincide defeat the triangulation.
+    _, first, which = np.unique(np.round(centres / step) + 0.0, axis=0, return_index=True, return_inverse=True)
+    distinct = centres[first]
     spots = shapely.points(distinct)
     if len(distinct) == 1:
         return np.full(len(centres), shapely.box(*(distinct[0] - 1), *(distinct[0] + 1)))

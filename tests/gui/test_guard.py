@@ -34,6 +34,6 @@ def test_an_error_in_an_override_is_reported_later_and_leaves_no_painter_open(qt
 def test_every_override_in_the_window_is_guarded():
     modules = [importlib.import_module(each.name) for each in pkgutil.walk_packages(fdss.gui.__path__, "fdss.gui.")]
     classes = {kind for module in modules for kind in vars(module).values() if isinstance(kind, type)}
-    own = [kind for kind in classes if kind.__module__.startswith("fdss.") and "importing" not in kind.__module__]
+    own = [kind for kind in classes if kind.__module__.startswith("fdss.")]
     assert any(map(qt_overrides, own))
     assert [kind for kind in own if not all(hasattr(f, "__wrapped__") for f in qt_overrides(kind).values())] == []

@@ -1,7 +1,8 @@
+import numpy as np
 import shapely
 
 from fdss.project.project import Project
-from fdss.project.shapes import region_shapes, stand_shapes
+from fdss.project.shapes import points, region_shapes, stand_shapes
 
 
 def regions(*rows):
@@ -33,3 +34,13 @@ def test_only_readable_polygons_are_stand_shapes():
     first, *others = stand_shapes(Project({"stands": {"geometry": texts}}))
     assert first.area == 2
     assert others == [None] * 4
+
+
+def test_a_place_too_far_to_draw_has_no_point():
+    project = Project({"sites": [{"site": "far", "x": 1e308, "y": 2}]})
+    assert np.isnan(points(project, "sites")).tolist() == [[True, False]]
+
+
+def test_centres_that_all_but_coincide_share_a_cell():
+    first, second, _ = region_shapes(regions(("a", 0, 0), ("b", 0, 1e-300), ("c", 5, 0)))
+    assert first.equals(second)

@@ -10,6 +10,7 @@ from fdss.exchange.inbound.interview import Answer, Value, shown
 from fdss.exchange.inbound.questions import Question
 from fdss.exchange.inbound.reading import SUFFIXES
 from fdss.gui import prompts
+from fdss.gui.guard import guarded
 from fdss.gui.widgets import Elided, button, row, tooltip
 
 NONE = "(none)"
@@ -17,6 +18,7 @@ _MOST_OPTIONS = 2000
 _FILE_KINDS = f"Tables, GIS files and Woodstock models ({' '.join('*' + suffix for suffix in SUFFIXES)});;All files (*)"
 
 
+@guarded
 class OneOf(QComboBox):
     chosen = Signal(object)
 
@@ -45,6 +47,7 @@ class OneOf(QComboBox):
         self.chosen.emit(self.itemData(index))
 
 
+@guarded
 class SeveralOf(OneOf):
     """Picking an item ticks or unticks it. The order in which they were ticked counts."""
 
@@ -81,6 +84,7 @@ class SeveralOf(OneOf):
         self.chosen.emit(self._ticked)
 
 
+@guarded
 class Typed(QLineEdit):
     chosen = Signal(object)
 

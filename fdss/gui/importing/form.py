@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QFrame, QGridLayout, QScrollArea, QToolButton, QWi
 
 from fdss.exchange.inbound.interview import Answer
 from fdss.exchange.inbound.questions import Question
+from fdss.gui.guard import guarded
 from fdss.gui.importing.editors import Typed, editor_for
 from fdss.gui.widgets import STRETCH, Text, column, holding, row, tooltip
 
@@ -43,6 +44,7 @@ class _Row:
             widget.setToolTip(tooltip(self.explanation))
 
 
+@guarded
 class Form(QScrollArea):
     answered = Signal(str, object)  # A question's name, and its answer or None to go back to the guess.
     explained = Signal(str)  # What the question under the pointer or the keyboard's focus is about.

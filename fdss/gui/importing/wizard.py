@@ -14,6 +14,7 @@ from fdss.exchange.inbound.interview import Value
 from fdss.exchange.inbound.reading import Reader
 from fdss.exchange.inbound.summary import summary_lines
 from fdss.gui.background import Background
+from fdss.gui.guard import guarded
 from fdss.gui.importing.editors import FileChooser
 from fdss.gui.importing.form import BADGE_WIDTH, LABEL_WIDTH, Form
 from fdss.gui.importing.pages import PAGES, first_page_with_an_error, pages_of
@@ -27,6 +28,7 @@ _QUESTIONS_WIDTH = 500
 _ICONS = {"error": QStyle.StandardPixmap.SP_MessageBoxCritical, "warning": QStyle.StandardPixmap.SP_MessageBoxWarning}
 
 
+@guarded
 class ImportWizard(QDialog):
     """Once it is accepted, `project` is the given project with the import, or a new one if None was given."""
 
