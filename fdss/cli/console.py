@@ -19,9 +19,9 @@ _MOST_PROBLEMS_SHOWN = 200
 
 
 def tolerate_any_encoding() -> None:
-    """A name that the terminal cannot show is spelled out in codes."""
+    """A name that the terminal cannot show is spelled out in codes. A file or a pipe gets UTF-8, also on Windows."""
     if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
+        sys.stdout.reconfigure(encoding=None if sys.stdout.isatty() else "utf-8", errors="backslashreplace")
 
 
 @contextmanager

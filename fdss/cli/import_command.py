@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from fdss.cli.console import BAD_INPUT, DONE, print_json, table_text, tell
-from fdss.exchange.inbound.questions import QUESTIONS, TABLES, TOPICS, Question
+from fdss.exchange.inbound.questions import IMPORTED_TABLES, QUESTIONS, TOPICS, Question
 from fdss.project.problems import InputError, Problem
 
 if TYPE_CHECKING:
@@ -64,7 +64,7 @@ def _columns_of(table: str) -> str:
 def _columns_help() -> str:
     lines = [
         textwrap.fill(_columns_of(table), 78, initial_indent=f"  {table:9}", subsequent_indent=" " * 11)
-        for table in TABLES
+        for table in IMPORTED_TABLES
     ]
     examples = "--map area=HA, --map curve=Species+Site, --map yields.age=Year; for none, --map region="
     return "\n".join(["columns for --map:", *lines, "", textwrap.fill(f"As in: {examples}", 78)])

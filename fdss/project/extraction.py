@@ -13,7 +13,7 @@ from fdss.project.numbers import is_word
 from fdss.project.problems import InputError, Problem
 from fdss.project.stray_rows import stray_rows
 
-_SEARCHED_ROWS = 50
+SEARCHED_ROWS = 50  # For the headings.
 _WHOLE_NUMBER = re.compile(r"(-?(?:0|[1-9]\d*))(?:\.0+|,0{1,2})")
 
 
@@ -46,7 +46,7 @@ def clean_key(cell: Any) -> str:
 
 def find_header(grid: Grid, expected: Collection[str] = ()) -> int:
     """Index of the row of headings: the one with most `expected` names, or else the first that is nearly full."""
-    top = [[cell for cell in row if as_text(cell)] for row in grid.rows[:_SEARCHED_ROWS]]
+    top = [[cell for cell in row if as_text(cell)] for row in grid.rows[:SEARCHED_ROWS]]
     names = set(map(plain_name, expected))
     hits = [len(names.intersection(map(plain_name, row))) for row in top]
     if any(hits):

@@ -77,5 +77,5 @@ def optional_numbers(interview: Interview, source: Source, table: str, column: s
     return numbers
 
 
-def records(cells: Mapping[str, np.ndarray]) -> list[dict[str, Any]]:
+def as_rows(cells: Mapping[str, np.ndarray]) -> list[dict[str, Any]]:
     return [dict(zip(cells, row, strict=True)) for row in zip(*cells.values(), strict=True)]

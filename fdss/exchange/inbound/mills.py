@@ -7,7 +7,7 @@ import pandas as pd
 
 from fdss.exchange.inbound.interview import Interview
 from fdss.exchange.inbound.matching import one_spelling
-from fdss.exchange.inbound.merging import optional_numbers, own_columns, records, row_names, with_new_rows
+from fdss.exchange.inbound.merging import as_rows, optional_numbers, own_columns, row_names, with_new_rows
 from fdss.exchange.inbound.placing import place, place_all
 from fdss.exchange.inbound.source import Source
 from fdss.exchange.inbound.vocabulary import named
@@ -22,7 +22,7 @@ def import_sites(interview: Interview, project: Project, source: Source) -> Proj
     names = one_spelling(row_names(interview, source, "sites", columns, "Site "), project.keys("sites"))
     cells = {"site": names, "x": places.points[:, 0], "y": places.points[:, 1]}
     cells |= own_columns(source, "sites", [*columns, *interview.columns("sites.x", "sites.y")])
-    return with_new_rows(project, "sites", records(cells), update=True)
+    return with_new_rows(project, "sites", as_rows(cells), update=True)
 
 
 def import_mills(interview: Interview, project: Project, source: Source) -> Project:
@@ -60,7 +60,7 @@ def import_mills(interview: Interview, project: Project, source: Source) -> Proj
     used = interview.columns(
         "mills.mill_type", "mills.capacity", "mills.keep_cost", "mills.closing_cost", "mills.x", "mills.y"
     )
-    rows = records(cells | own_columns(source, "existing_mills", [*columns, *used]))
+    rows = as_rows(cells | own_columns(source, "existing_mills", [*columns, *used]))
     return with_new_rows(project, "existing_mills", [row for row in rows if row["capacity"] > 0], update=True)
 
 

@@ -19,7 +19,7 @@ from fdss.project.geography import (
 )
 from fdss.project.problems import InputError
 from fdss.project.project import Project
-from fdss.project.shapes import outlines
+from fdss.project.shapes import FARTHEST, outlines
 
 DEGREES = "EPSG:4326"
 _MOST_DISTORTION = 0.01  # A map that stretches distances more, as web maps do, is replaced.
@@ -196,7 +196,7 @@ def _moved(interview: Interview, project: Project, scale: float, middle: np.ndar
 def _finite_only(shapes: np.ndarray) -> np.ndarray:
     coordinates, owners = shapely.get_coordinates(shapes, return_index=True)
     usable = shapes.copy()
-    usable[owners[~(np.abs(coordinates) < 1e12).all(axis=1)]] = None
+    usable[owners[~(np.abs(coordinates) < FARTHEST).all(axis=1)]] = None
     usable[shapely.is_empty(usable)] = None
     return usable
 

@@ -6,7 +6,13 @@ from typing import Literal
 # "columns" and "several" are answered by a tuple of texts, all others by one text.
 Kind = Literal["column", "columns", "choice", "several", "number", "text", "file"]
 
-TABLES = {"stands": "Stands", "yields": "Yield curves", "regions": "Regions", "sites": "Mill sites", "mills": "Mills"}
+IMPORTED_TABLES = {
+    "stands": "Stands",
+    "yields": "Yield curves",
+    "regions": "Regions",
+    "sites": "Mill sites",
+    "mills": "Mills",
+}
 AREA_UNITS = {"ha": "hectares", "acre": "acres", "m2": "square metres", "ft2": "square feet", "km2": "square km"}
 _YES_NO = {"yes": "Yes", "no": "No"}
 
@@ -39,7 +45,7 @@ def _position(table: str) -> tuple[Question, ...]:
 
 # fmt: off
 _FILE = (
-    Question("table", "The file holds", "choice", "What the file holds", TABLES, saved=False),
+    Question("table", "The file holds", "choice", "What the file holds", IMPORTED_TABLES, saved=False),
     Question("saved_mapping", "Use last time's choices", "choice",
              "Start from the choices that the project kept from its last import", _YES_NO, saved=False),
     Question("sheet", "Sheet or layer", "choice", "Sheet of a workbook, or layer of a GIS file"),
@@ -150,11 +156,11 @@ _NEW_PROJECT = (
     Question("forest_periods", "Periods of harvest", "number", "Periods for which the harvest is planned", saved=False),
     Question("network_periods", "Periods of mills and money", "number", "The first periods, in which mills and money "
              "count", saved=False),
-    Question("discount_rate", "Discount rate", "number", "Discount rate a year: 0.05 for 5%", saved=False),
+    Question("discount_rate", "Discount rate a year", "number", "Discount rate: 0.05 or 5%", saved=False),
     Question("flow_rule", "Harvest flow", "choice", "How the harvest may change between periods",
              {"non_declining": "Never declining", "even": "Even", "none": "No rule"}, saved=False),
     Question("flow_tolerance", "Flow tolerance", "number", "Change that the rule allows: 0.05 for 5%", saved=False),
-    Question("ending_stock", "Stock left at the end", "number",
+    Question("ending_stock", "Share of stock to leave", "number",
              "Least growing stock at the end, as a share of today's; 0 for no such rule", saved=False),
     Question("example_mills", "Add example mills and prices", "choice",
              "Start from example mills, costs and prices, sized to this forest", _YES_NO, saved=False),

@@ -17,7 +17,7 @@ from fdss.exchange.inbound.source import Remembering, Source
 from fdss.exchange.inbound.vocabulary import likeness, named
 from fdss.exchange.inbound.woodstock.model import Model
 from fdss.exchange.inbound.woodstock.sections import WOODSTOCK_SUFFIXES
-from fdss.project.extraction import clean_text, extract_table, find_header
+from fdss.project.extraction import SEARCHED_ROWS, clean_text, extract_table, find_header
 from fdss.project.grids import WORKBOOK_SUFFIXES, Grid, read_grids
 from fdss.project.numbers import is_word
 from fdss.project.problems import InputError
@@ -28,7 +28,6 @@ SUFFIXES = (*TABLE_SUFFIXES, *gis.GIS_SUFFIXES, *WOODSTOCK_SUFFIXES)
 
 _TELLING_HEADERS = ("stand", "area", "age", "planted", "curve", "volume", "region", "capacity")
 _WKT = re.compile(r"(POLYGON|MULTIPOLYGON|POINT) ?Z?M? ?\(", re.IGNORECASE)
-_SEARCHED_ROWS = 50
 _GLIMPSED_ROWS = 300
 _MOST_NEIGHBOURS = 20
 _LARGEST_NEIGHBOUR = 2_000_000  # Bytes.
@@ -143,7 +142,7 @@ def _header_index(grid: Grid) -> int:
         return sum(any(likeness(word, meaning) > 2 for word in words) for meaning in _TELLING_HEADERS)
 
     by_shape = find_header(grid)
-    by_names = max(range(min(len(grid.rows), _SEARCHED_ROWS)), key=meanings, default=by_shape)
+    by_names = max(range(min(len(grid.rows), SEARCHED_ROWS)), key=meanings, default=by_shape)
     if not grid.rows:
         return 0
     header = by_names if meanings(by_names) > max(_is_all_words(grid.rows[by_shape]), meanings(by_shape)) else by_shape

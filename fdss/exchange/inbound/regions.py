@@ -10,7 +10,7 @@ import shapely
 
 from fdss.exchange.inbound.interview import Interview
 from fdss.exchange.inbound.matching import one_spelling
-from fdss.exchange.inbound.merging import own_columns, records, row_names, with_new_rows
+from fdss.exchange.inbound.merging import as_rows, own_columns, row_names, with_new_rows
 from fdss.exchange.inbound.placing import Places, metres_per_coordinate, place_all
 from fdss.exchange.inbound.reading import Reader, choose_sheet
 from fdss.exchange.inbound.source import Source
@@ -130,7 +130,7 @@ def _with_regions(interview: Interview, project: Project, source: Source, places
     columns = interview.several("regions.region", guesses[:1], "by its name", source.columns)
     names = one_spelling(row_names(interview, source, "regions", columns, "Region "), project.keys("regions"))
     cells = {"region": names, "x": places.points[:, 0], "y": places.points[:, 1], "geometry": places.texts}
-    rows = records(cells | own_columns(source, "regions", [*columns, *interview.columns("regions.x", "regions.y")]))
+    rows = as_rows(cells | own_columns(source, "regions", [*columns, *interview.columns("regions.x", "regions.y")]))
     return with_new_rows(project, "regions", rows, update=True), list(names)
 
 

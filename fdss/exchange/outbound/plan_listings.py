@@ -66,11 +66,15 @@ def schedule(case: Case, plan: Plan) -> Listing:
         figure("Age when cut (years)", table["age"]),
         amount("Volume", volume, table["volume"]),
         *(amount(wood, volume, table[VOLUME_PREFIX + wood]) for wood in woods),
-        *(text(name.capitalize(), table[name]) for name in ("curve", "prescription") if any(table[name])),
+        text("Curve", table["curve"]),
     ]
+    note = "One row per cut. A stand that is not listed is not cut."
+    if (table["prescription"] > 1).any():
+        fields.insert(1, figure("Part", table["prescription"]))
+        note += " A stand that is split has numbered parts."
     if table["cost"].any():
         fields.append(amount("Stand's own costs", case.unit("{currency}"), table["cost"]))
-    return Listing("Stand schedule", fields, "One row per cut. A stand that is not listed is not cut.")
+    return Listing("Stand schedule", fields, note)
 
 
 def mills(case: Case, plan: Plan) -> Listing:

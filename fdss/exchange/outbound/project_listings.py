@@ -2,15 +2,17 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from fdss.exchange.outbound.contents import Case
 from fdss.exchange.outbound.listing import Field, Listing, amount, figure, text
+from fdss.project.cells import as_text
 from fdss.project.schema import SETTINGS, TABLES
 from fdss.results import comparison
-from fdss.results.formatting import counted, number, percent
+from fdss.results.formatting import counted, money, number, percent, unit
 from fdss.results.plan import VOLUME_PREFIX, Plan
 from fdss.results.words import APPROACH_TITLES, proof_sentence
 
@@ -73,7 +75,11 @@ def scenario_definitions(case: Case, plans: Sequence[Plan]) -> Listing:
 
 def assumptions(case: Case) -> list[Listing]:
     tables = _FOREST_TABLES + (_MILL_TABLES + _MARKET_TABLES if case.lead.npv is not None else ())
-    return [_settings(case), *(_table(case, name) for name in tables if case.project.row_count(name))]
+    filled = [name for name in tables if case.project.row_count(name)]
+    return [
+        _settings(case),
+        *(_forest_rules(case) if name == "forest_rules" else _table(case, name) for name in filled),
+    ]
 
 
 def _settings(case: Case) -> Listing:
@@ -89,6 +95,8 @@ def _settings(case: Case) -> Listing:
             continue
         if name in ("discount_rate", "ending_stock"):
             value = f"{value * 100:g}% " + ("a year" if name == "discount_rate" else "of today's growing stock")
+        elif name == "capital_budget":
+            value = money(value, project.setting("currency"))
         elif setting.is_numeric:
             value = f"{value:,.12g} {case.unit(setting.unit)}".rstrip()
         rows.append((_SETTING_TITLES.get(name) or _title(name), value))
@@ -101,16 +109,54 @@ def _title(name: str) -> str:
     return name.replace("_", " ").capitalize()
 
 
+def _forest_rules(case: Case) -> Listing:
+    """In words, since each rule has its own unit."""
+    rules = case.project.rows("forest_rules")
+    fields = [text("Rule", [rule["rule"] for rule in rules]), text("Stands", list(map(_group, rules)))]
+    fields += [text("Periods", list(map(_periods, rules))), text("Limit", [_limit(case, rule) for rule in rules])]
+    return Listing(TABLES["forest_rules"].title, fields)
+
+
+def _group(rule: dict[str, Any]) -> str:
+    if not rule["attribute"]:
+        return "All"
+    return f"{rule['attribute']} {rule['value']}" if rule["value"] else f"Each {rule['attribute']}"
+
+
+def _periods(rule: dict[str, Any]) -> str:
+    first, last = as_text(rule["first_period"]), as_text(rule["last_period"])
+    if last == (first or "1"):
+        return last
+    return f"{first or 1} to {last}" if last else f"From {first}" if first else "All"
+
+
+def _limit(case: Case, rule: dict[str, Any]) -> str:
+    is_share = rule["measure"].endswith("_share")
+    limits = " and ".join(
+        f"{words} {rule[end] * 100:g}%" if is_share else f"{words} {rule[end]:,.12g}"
+        for words, end in (("at least", "minimum"), ("at most", "maximum"))
+        if not math.isnan(rule[end])
+    )
+    wood = case.unit("{volume}") + f" of {rule['wood_type']}" * bool(rule["wood_type"])
+    what = {
+        "harvest_volume": f"{wood} cut in a period",
+        "harvest_area": f"{case.unit('{area}')} cut in a period",
+        "growing_stock": f"{wood} standing",
+        "old_share": f"of the area aged {as_text(rule['age'])} or more",
+        "young_share": f"of the area aged {as_text(rule['age'])} or less",
+    }
+    return f"{limits.capitalize()} {what.get(rule['measure'], '')}" if limits else "None"
+
+
 def _table(case: Case, name: str) -> Listing:
     """The declared columns that hold anything."""
     fields = []
     for position, column in enumerate(TABLES[name].columns):
         cells = case.project.values(name, column.name)
         if column.is_numeric and pd.notna(case.project.cells(name, column.name)).any():
-            unit = f" ({case.unit(column.unit)})" if column.unit not in ("", "share") else ""
-            heading = _title(column.name) + unit
+            heading = _title(column.name) + f" ({case.unit(column.unit)})" * (column.unit not in ("", "share"))
             fields.append(Field(heading, "share", cells) if column.unit == "share" else figure(heading, cells))
         elif not column.is_numeric and (position == 0 or any(cells)):
             shown = [cell.replace("_", " ") for cell in cells] if column.kind == "choice" else cells
-            fields.append(text(_title(column.name), shown))
+            fields.append(text(_title(column.name), list(map(unit, shown)) if column.name == "unit" else shown))
     return Listing(TABLES[name].title, fields)

@@ -16,6 +16,7 @@ from fdss.exchange.outbound import workbook
 from fdss.exchange.outbound.geopackage import write_schedule
 from fdss.exchange.outbound.report import write_report
 from fdss.exchange.outbound.workbook import write_workbook
+from fdss.project.grids import read_grids
 from fdss.project.problems import InputError
 from fdss.project.project import Project
 from fdss.solve.options import SolveOptions
@@ -142,3 +143,13 @@ def test_a_locked_file_gets_a_message_and_stays_whole(name, project, plans, tmp_
     with pytest.raises(InputError, match="open in another program such as Excel"):
         written(name, project, plans, tmp_path)
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
+
+
+def test_the_schedule_numbers_the_parts_of_a_split_stand_and_rules_are_put_in_words(tmp_path):
+    rules = "rule measure last_period maximum; Slowly harvest_area 1 40"
+    project = small(("wood_types", "wood", "flow_rule", "even"), forest_rules=rules, forest_periods=2)
+    write_workbook(project, [solved(project, approach="forest")], tmp_path / "r.xlsx")
+    sheets = read_grids(tmp_path / "r.xlsx")
+    headings, *cuts = sheets["Stand schedule"].rows[4:]
+    assert headings[:2] == ["Stand", "Part"] and len({row[1] for row in cuts} & {1, 2, 3}) == 2
+    assert ["Slowly", "All", "1", "At most 40 ha cut in a period"] in [row[:4] for row in sheets["Assumptions"].rows]
