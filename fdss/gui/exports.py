@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QWidget
 from fdss.gui import prompts
 from fdss.gui.background import Background
 from fdss.gui.document import Document
-from fdss.gui.whatif.scenario_bar import unused_name, with_scenario
+from fdss.gui.whatif.changes import unused_name, with_scenario
 from fdss.gui.widgets import action
 from fdss.project.files import save
 from fdss.project.problems import InputError

@@ -44,7 +44,9 @@ class State:
 
     @cached_property
     def levers(self) -> list[Lever]:
-        """With the scenario's values."""
+        """With the scenario's values. Without mills, money plays no part."""
+        if not self.project.row_count("mill_types"):
+            return []
         return levers(State(self.project, self.scenario).effective or self.project)
 
     @cached_property

@@ -78,6 +78,7 @@ class ProblemList(QTreeWidget):
         self.setHeaderLabels(["Table", "Row", "Column", "Problem"])
         self.setRootIsDecorated(False)
         self.setUniformRowHeights(True)
+        self.setMinimumHeight(self.fontMetrics().height() * 8)
         self.itemClicked.connect(self._go_to)
         self.itemActivated.connect(self._go_to)
         checker.changed.connect(self._fill)

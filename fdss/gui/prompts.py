@@ -49,6 +49,7 @@ def ask_name(parent: QWidget, title: str, label: str, suggestion: str = "") -> s
     dialog.setWindowTitle(title)
     dialog.setLabelText(label)
     dialog.setTextValue(suggestion)
+    dialog.setOkButtonText("OK")  # The buttons are made only once they are asked for.
     _keep_text_plain(dialog)
     for button in dialog.findChildren(QPushButton):
         button.setIcon(QIcon())

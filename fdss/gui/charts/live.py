@@ -33,6 +33,7 @@ class LiveView(QWidget):
 
     def catch_up(self) -> None:
         if self._behind and self.isVisible():
+            self._timer.stop()
             self._behind, watch = False, QElapsedTimer()
             watch.start()
             self.redraw()

@@ -1,6 +1,7 @@
 """A read-only table that sorts, filters and copies. Cells are formatted only when they are seen."""
 
 import math
+import textwrap
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,7 @@ from fdss.gui.widgets import tooltip
 
 _Role = Qt.ItemDataRole
 _MEASURED_ROWS = 40
+_HEADING_LETTERS = 24
 _NARROWEST_TEXT, _WIDEST_COLUMN = 120, 330
 
 
@@ -56,10 +58,14 @@ class SheetModel(QAbstractTableModel):
             return None
         if role == _Role.TextAlignmentRole:
             return self.alignment(0, section)
-        if role != _Role.DisplayRole:
-            return None
+        if role == _Role.ToolTipRole:
+            return tooltip(self.sheet[section].title)
         # The style leaves no room between one heading's end and the next one's start.
-        return "\n".join(f" {line} " for line in self.sheet[section].title.split("\n"))
+        return "\n".join(f" {line} " for line in self.heading(section)) if role == _Role.DisplayRole else None
+
+    def heading(self, column: int) -> list[str]:
+        parts = self.sheet[column].title.split("\n")
+        return [line for part in parts for line in textwrap.wrap(part, _HEADING_LETTERS, max_lines=2, placeholder="…")]
 
     def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
         self._sorted_by, self._descending = column, order == Qt.SortOrder.DescendingOrder
@@ -179,8 +185,9 @@ class SheetView(QTableView):
 
     def _needed_width(self, column: int) -> int:
         field, count = self.cells.sheet[column], self.cells.rowCount()
-        sample = [self.cells.text(row, column) for row in range(0, count, count // _MEASURED_ROWS + 1)]
-        widest = max(map(self.fontMetrics().horizontalAdvance, [*field.title.split("\n"), *sample]))
+        rows = {*range(min(count, _MEASURED_ROWS // 2)), *range(0, count, 2 * count // _MEASURED_ROWS + 1)}
+        sample = [self.cells.text(row, column) for row in (range(count) if count <= _MEASURED_ROWS else rows)]
+        widest = max(map(self.fontMetrics().horizontalAdvance, [*self.cells.heading(column), *sample]), default=0)
         return min(widest + 14 + 24 * bool(field.swatches) + 30 * field.meter, _WIDEST_COLUMN)
 
     def _share_out_width(self) -> None:

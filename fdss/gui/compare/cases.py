@@ -10,7 +10,7 @@ import numpy as np
 from fdss.gui.charts.figure import Axis, Field, Figure, Plot, amounts, grouped
 from fdss.gui.charts.pages import Content, Pick
 from fdss.gui.map.gallery import Exhibit, Gallery
-from fdss.gui.map.network import mill_unit
+from fdss.gui.results.captions import mill_unit
 from fdss.gui.results.forest_pages import pick_woods
 from fdss.gui.results.shown import mill_fields
 from fdss.project.problems import InputError
@@ -105,7 +105,7 @@ def mills(cases: Cases, pick: Pick) -> Content:
         mill_types = table.index
     sheet = [
         *mill_fields(cases.project, mill_types, sites)[: 1 + by_site],
-        Field("Unit", [formatting.unit(mill_unit(cases.project, name)) for name in mill_types]),
+        Field("Unit", [mill_unit(cases.project, name) for name in mill_types]),
         *(amounts(name, "", capacities) for name, capacities in table.items()),
     ]
     return Content(sheet=sheet, title="Capacity per year", text=cases.failures())

@@ -43,7 +43,7 @@ class PriceSweep(Study):
 
     def content(self, pick: Pick) -> Content:
         project = self.document.effective
-        self._levers = levers(project) if project.row_count("mill_types") else []
+        self._levers = levers(project) if self.document.levers else []
         offer(self.lever, [lever.label for lever in self._levers])
         self.setEnabled(bool(self._levers))
         if not self._levers:

@@ -19,6 +19,8 @@ from fdss.studies.scenario_runs import next_seeds
 
 SCENARIOS, FORESTS = "Scenarios", "Simulated forests"
 _SCENARIOS_INVITATION = "Press Run all to solve every scenario under both approaches, and see them side by side."
+_HOW_TO_COMPARE = "To compare prices or mills, make a what-if and keep it as a scenario."
+_HOW_TO_COMPARE_RULES = "To compare rules, use Plan > Edit scenarios as a table."
 _FORESTS_INVITATION = (
     "Press Run all to draw this simulated forest anew several times and solve each draw. "
     "That shows how much of the answer is down to the luck of one draw."
@@ -89,8 +91,7 @@ class Runs(Study):
             self.failure,
             f"Out of date: {listed(old)}." * bool(old),
             f"{'Still to come' if self.running else 'Not solved yet'}: {listed(unsolved)}." * bool(unsolved),
-            "To compare prices or rules, make a what-if and keep it as a scenario."
-            * (len(scenario_names(project)) == 1),
             content.text,
+            (_HOW_TO_COMPARE if document.levers else _HOW_TO_COMPARE_RULES) * (len(scenario_names(project)) == 1),
         )
         return replace(content, text=" ".join(filter(None, remarks)), out_of_date=bool(old))

@@ -15,13 +15,13 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from fdss.gui.results.captions import mill_unit
 from fdss.gui.tables.cell_text import shown
 from fdss.gui.widgets import STRETCH, NumberBox, Text, column, ok_and_cancel, row
 from fdss.project.edits import without_rows
 from fdss.project.mill_costs import CAPITAL_EXPONENT, OPERATING_EXPONENT, capacity_options, operating_costs
 from fdss.project.problems import InputError
 from fdss.project.project import Project
-from fdss.results.formatting import unit
 
 _Preview = list[tuple[str, str]]
 
@@ -71,7 +71,7 @@ class _CostDialog(QDialog):
 
     def prefill(self) -> None:
         project, name = self._given, self.mill_type.currentText()
-        per_year = f" {unit(project.cells('mill_types', 'unit')[self.mill_type.currentIndex()] or 'units')}/year"
+        per_year = f" {mill_unit(project, name)}/year"
         options = (option for option in project.rows("capacity_options") if option["mill_type"] == name)
         sizes = sorted((o["capacity"], np.nan_to_num(o["capital_cost"])) for o in options if o["capacity"] > 0)
         smallest, largest = (sizes[0], sizes[-1]) if sizes else ((0.0, 0.0), (0.0, 0.0))

@@ -8,7 +8,7 @@ from fdss.gui import prompts
 from fdss.gui.document import Document
 from fdss.gui.map import edits
 from fdss.gui.map.ground import Ground
-from fdss.gui.map.network import capacity_text
+from fdss.gui.results.captions import capacity_text
 from fdss.gui.tables.deleting import may_delete
 from fdss.gui.widgets import menu_text
 from fdss.project.edits import rename_key

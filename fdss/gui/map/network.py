@@ -10,8 +10,8 @@ from fdss.gui.charts.axes import round_step
 from fdss.gui.charts.legend import Entry
 from fdss.gui.map.ground import Ground
 from fdss.gui.map.shading import ALL_PERIODS
+from fdss.gui.results.captions import capacity_text
 from fdss.gui.theme import tones
-from fdss.project.project import Project
 from fdss.results import colours, formatting
 from fdss.results.plan import Mill, Plan
 
@@ -49,15 +49,6 @@ class Network:
     mills: list[MillMark] = field(default_factory=list)
     flows: list[FlowMark] = field(default_factory=list)
     legend: list[Section] = field(default_factory=list)
-
-
-def mill_unit(project: Project, mill_type: str) -> str:
-    units = project.cells("mill_types", "unit")[project.cells("mill_types", "mill_type") == mill_type]
-    return (units[0] if len(units) else "") or "units"
-
-
-def capacity_text(project: Project, mill_type: str, capacity: float) -> str:
-    return f"{formatting.number(capacity)} {formatting.unit(mill_unit(project, mill_type))}/year"
 
 
 def flow_choices(plan: Plan | None) -> list[str]:

@@ -90,8 +90,8 @@ def headlines(document: Document) -> list[Headline]:
 def _difference(title: str, before: float, after: float, amount: str, tip: str) -> Headline:
     share = relative_change(before, after)
     tone = "text" if abs(after - before) <= 5e-4 * abs(before) else "good" if after > before else "bad"
-    if not before:
-        return Headline(title, amount, "up from nothing" if after > 0 else "", tone, tip)
+    if before <= 0:  # A percentage of a loss says little.
+        return Headline(title, amount, "from a loss" if before else "from nothing", tone, tip)
     return Headline(title, formatting.percent(share, signed=True), amount, tone, tip)
 
 

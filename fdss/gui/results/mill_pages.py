@@ -7,7 +7,7 @@ import pandas as pd
 
 from fdss.gui.charts.figure import Axis, Field, Figure, Line, Note, Plot, amounts, grouped, stacked, whole
 from fdss.gui.charts.pages import Content, Pick
-from fdss.gui.map.network import mill_unit
+from fdss.gui.results.captions import mill_unit
 from fdss.gui.results.forest_pages import in_period
 from fdss.gui.results.shown import PERIODS, Shown, mill_fields, series_of
 from fdss.results import colours, formatting
@@ -65,7 +65,7 @@ def mills(shown: Shown, pick: Pick) -> Content:
         *mill_fields(shown.project, rows["mill_type"], rows["site"]),
         Field("Action", rows["action"].str.capitalize()),
         amounts("Capacity", "", rows["capacity"]),
-        Field("Unit", [f"{formatting.unit(mill_unit(shown.project, name))}/year" for name in rows["mill_type"]]),
+        Field("Unit", [f"{mill_unit(shown.project, name)}/year" for name in rows["mill_type"]]),
         shown.money("Capital", rows["capital_cost"]),
         Field("Utilisation", rows["utilisation"].astype(float), lambda share: formatting.percent(share, 0), meter=True),
     ]
@@ -87,7 +87,7 @@ def sales(shown: Shown, pick: Pick) -> Content:
         Field("Product", rows["product"]),
         Field("Period", rows["period"], whole),
         amounts("Quantity", "", rows["quantity"]),
-        Field("Unit", [formatting.unit(units.get(product, "units")) for product in rows["product"]]),
+        Field("Unit", [units.get(product, "units") for product in rows["product"]]),
         shown.money("Revenue", rows["revenue"]),
     ]
     return Content(Figure(shown.title("Sales per period, undiscounted", one_plan=True), [plot]), sheet)

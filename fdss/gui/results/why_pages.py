@@ -5,7 +5,7 @@ import pandas as pd
 from fdss.gui.charts.figure import Field, amounts, whole
 from fdss.gui.charts.pages import Content, Pick
 from fdss.gui.map.gallery import Exhibit, Gallery
-from fdss.gui.map.network import mill_unit
+from fdss.gui.results.captions import mill_unit
 from fdss.gui.results.shown import Shown, mill_fields
 from fdss.results import formatting
 from fdss.results.comparison import relative_change
@@ -43,7 +43,7 @@ def capacity_values(shown: Shown, pick: Pick) -> Content:
     sheet = [
         *mill_fields(shown.project, rows["mill_type"], rows["site"]),
         amounts("NPV gained", shown.currency, rows["value"], _cents),
-        Field("By one more", [f"{formatting.unit(mill_unit(shown.project, name))}/year" for name in rows["mill_type"]]),
+        Field("By one more", [f"{mill_unit(shown.project, name)}/year" for name in rows["mill_type"]]),
         Field("Utilisation", rows["utilisation"].astype(float), lambda share: formatting.percent(share, 0), meter=True),
     ]
     text = "The NPV gained by one more unit of yearly capacity, before the cost of building it. 0: the mill has room."

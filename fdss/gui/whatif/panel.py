@@ -1,16 +1,16 @@
 """The right-hand panel: Solve, the scenario, the sliders and their answers."""
 
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget
 
 from fdss.gui.document import Document
 from fdss.gui.whatif.answer_card import AnswerCard
 from fdss.gui.whatif.answers import Answers
-from fdss.gui.whatif.scenario_bar import ScenarioBar, described
+from fdss.gui.whatif.changes import pins_in_words
+from fdss.gui.whatif.scenario_bar import ScenarioBar
 from fdss.gui.whatif.sliders import Sliders
 from fdss.gui.whatif.solve_bar import SolveBar
 from fdss.gui.widgets import STRETCH, Text, button, column, row, tooltip
-from fdss.project.scenarios import Change
-from fdss.results.formatting import number
 
 _MOST_PINS_SHOWN = 3
 
@@ -49,22 +49,10 @@ class WhatIfPanel(QWidget):
             each.setEnabled(bool(self._document.changes))
         for part in (self.card, *self._buttons):
             part.setVisible(bool(self.sliders.rows or self._document.changes))
-        lines = _pins_in_words(self._document.pins)
+        lines = pins_in_words(self._document.pins)
         more = [f"and {len(lines) - _MOST_PINS_SHOWN} more"] * (len(lines) > _MOST_PINS_SHOWN)
-        self.pins.setText("\n".join(lines[:_MOST_PINS_SHOWN] + more))
+        room, metrics = self.minimumWidth() * 3 // 2, self.pins.fontMetrics()
+        shown = [metrics.elidedText(line, Qt.TextElideMode.ElideMiddle, room) for line in lines[:_MOST_PINS_SHOWN]]
+        self.pins.setText("\n".join(shown + more))
         self.pins.setToolTip(tooltip("\n".join(lines)))
         self.pins.setVisible(bool(lines))
-
-
-def _pins_in_words(pins: tuple[Change, ...]) -> list[str]:
-    sizes = {pin.row: pin.set for pin in pins if (pin.table, pin.column) == ("mill_rules", "capacity")}
-    lines = []
-    for pin in pins:
-        if (pin.table, pin.column) == ("mill_rules", "rule"):
-            size = f" ({number(float(sizes[pin.row]))})" if sizes.get(pin.row) else ""
-            lines.append(f"{pin.set.capitalize()} {pin.row.replace('@', ' at ')}{size}")
-        elif pin.table == "sites":
-            lines.append(f"Move site {pin.row}")
-        elif pin.table != "mill_rules":
-            lines.append(described(pin))
-    return list(dict.fromkeys(lines))

@@ -1,8 +1,7 @@
 """The list of scenarios, and the edits that make, rename, copy and delete them."""
 
 from collections.abc import Iterable
-from dataclasses import asdict, replace
-from itertools import count
+from dataclasses import replace
 
 import numpy as np
 from PySide6.QtCore import QSignalBlocker
@@ -10,15 +9,17 @@ from PySide6.QtWidgets import QComboBox, QMenu, QWidget
 
 from fdss.gui import prompts
 from fdss.gui.document import WHAT_IF, Document
+from fdss.gui.whatif.changes import described, pins_in_words, unused_name, with_scenario
 from fdss.gui.widgets import Text, action, menu_button, row, tooltip
 from fdss.project.edits import rename_key, without_rows
 from fdss.project.project import Project
-from fdss.project.scenarios import EVERY_ROW, Change, apply_changes, scenario_changes, scenario_names
+from fdss.project.scenarios import apply_changes, scenario_changes, scenario_names
 from fdss.project.schema import BASE_SCENARIO
 from fdss.results.formatting import percent
 from fdss.results.plan import Plan
 
 _MOST_DESCRIBED = 12
+_LONGEST_SUGGESTION = 40
 
 
 class ScenarioBar(QWidget):
@@ -89,10 +90,10 @@ class ScenarioBar(QWidget):
 
     def _suggested_name(self) -> str:
         document = self._document
-        if document.pins or not 0 < len(document.factors) <= 2:
-            return "What-if"
         moves = [f"{name} {percent(factor - 1, 0, signed=True)}" for name, factor in document.factors.items()]
-        return ", ".join([document.scenario] * (document.scenario != BASE_SCENARIO) + moves).replace("−", "-")
+        parts = [document.scenario] * (document.scenario != BASE_SCENARIO) + moves + pins_in_words(document.pins)
+        name = ", ".join(parts).replace("−", "-")
+        return name if len(name) <= _LONGEST_SUGGESTION else "What-if"
 
     def _apply(self) -> None:
         document = self._document
@@ -125,21 +126,3 @@ class ScenarioBar(QWidget):
 
     def _hand_over(self, plans: Iterable[Plan], scenario: str) -> None:
         self._document.store([replace(plan, scenario=scenario) for plan in plans])
-
-
-def described(change: Change) -> str:
-    """One change in words: "Sawmill at L3: rule set to forbid"."""
-    subject = f"All {change.table.replace('_', ' ')}" if change.row == EVERY_ROW else change.row.replace("@", " at ")
-    if change.multiply is not None:
-        return f"{subject}: {change.column} {percent(change.multiply - 1, signed=True)}"
-    return f"{subject}: {change.column} set to {change.set or 'blank'}"
-
-
-def unused_name(project: Project, stem: str) -> str:
-    taken = scenario_names(project)
-    return next(name for n in count(1) if (name := stem if n == 1 else f"{stem} {n}") not in taken)
-
-
-def with_scenario(project: Project, name: str, changes: list[Change]) -> Project:
-    rows = [{"scenario": name} | asdict(change) for change in changes]
-    return project.with_rows("scenarios", rows or [{"scenario": name}])

@@ -17,7 +17,7 @@ from fdss.studies.levers import Lever
 
 _REACH = 50  # Percent each way. The number box goes further.
 _LARGEST_FACTOR = 1000
-_LONGEST_LABEL = 15  # Letters.
+_LONGEST_LABEL, _LONGEST_NUMBER = 14, 15  # Digits' widths.
 _HEADINGS = {"product": "Product prices", "group": "Groups of prices", "cost": "Costs", "rate": "Costs"}
 
 
@@ -38,7 +38,6 @@ class LeverRow(QObject):
         self.box.setSuffix(" %" if in_percent else " " + unit(lever.unit))
         self.box.setRange(0, abs(self._today) * _LARGEST_FACTOR)
         self.box.setSingleStep(abs(self._today) / 100)
-        self.box.setFixedWidth(self.box.fontMetrics().horizontalAdvance("0,000 $/MWh") + 14)
         tip = tooltip(f"{lever.label}: {cell_text.shown(self._today)}{self.box.suffix()} without the what-if")
         for widget in (self.label, self.slider, self.box):
             widget.setToolTip(tip)
@@ -114,10 +113,9 @@ class Sliders(QScrollArea):
         grid = QGridLayout(sheet)
         grid.setVerticalSpacing(2)
         grid.setContentsMargins(0, 0, 2, 0)
-        if not any(lever.kind == "product" for lever in offered):
-            hint = "Once the project has mills and products, their prices get sliders here."
+        if not offered:
+            hint = "Once the project has mills, its prices and costs get sliders here."
             grid.addWidget(Text(hint, "muted", wrap=True), 0, 0, 1, 3)
-            offered = []
         for lever in offered:
             if _HEADINGS[lever.kind] != heading:
                 heading = _HEADINGS[lever.kind]
@@ -128,7 +126,11 @@ class Sliders(QScrollArea):
                 grid.addWidget(widget, line, position)
         bold = QFontMetrics(scaled(self.font(), 1.0, bold=True))
         widest = max((bold.horizontalAdvance(row.label.text()) for row in self.rows.values()), default=0)
-        grid.setColumnMinimumWidth(0, min(widest, bold.averageCharWidth() * _LONGEST_LABEL))
+        grid.setColumnMinimumWidth(0, min(widest + 2, bold.horizontalAdvance("0") * _LONGEST_LABEL))
+        metrics = self.fontMetrics()
+        widest = max((metrics.horizontalAdvance(f"0{row.box.text()}.0") for row in self.rows.values()), default=0)
+        for row in self.rows.values():
+            row.box.setFixedWidth(min(widest + 8, metrics.horizontalAdvance("0") * _LONGEST_NUMBER))
         grid.setColumnStretch(1, 1)
         grid.setRowStretch(grid.rowCount(), 1)
         if old := self.takeWidget():

@@ -1,3 +1,4 @@
+import time
 from dataclasses import replace
 from xml.etree import ElementTree
 
@@ -9,7 +10,7 @@ from PySide6.QtWidgets import QApplication
 
 from fdss.gui import prompts, theme
 from fdss.gui.document import Document
-from fdss.gui.results.cards import HeadlineCards
+from fdss.gui.results.cards import HeadlineCards, headlines
 from fdss.gui.results.view import ResultsView
 from fdss.project.scenarios import apply_scenario
 from fdss.results.colours import APPROACH_COLOURS, CATEGORICAL, TERM_COLOURS
@@ -187,6 +188,20 @@ def test_a_hidden_view_waits_and_a_burst_is_drawn_once(qtbot, view, monkeypatch)
     qtbot.waitUntil(lambda: drawn == [1, 20], timeout=60_000)
 
 
+def test_a_slow_view_rests_between_streamed_plans_but_not_after_an_edit(qtbot, view, monkeypatch):
+    drawn = []
+    monkeypatch.setattr("fdss.gui.charts.live._REST_FACTOR", 10_000)
+    monkeypatch.setattr(view.document.jobs, "is_running", lambda group: True)
+    monkeypatch.setattr(view, "redraw", lambda: (drawn.append(view.document.plan.npv), time.sleep(0.08)))
+    view.document.store([hand_plan(PROJECT, npv=1.0)])
+    view.catch_up()
+    view.document.store([hand_plan(PROJECT, npv=2.0)])
+    qtbot.wait(60)
+    assert drawn[-1] == 1
+    view.document.edit("Edit", PROJECT.with_settings(discount_rate=0.2))
+    qtbot.waitUntil(lambda: drawn[-1] == 2, timeout=60_000)
+
+
 def test_a_chart_is_copied_and_saved(view, tmp_path, monkeypatch):
     turn_to(view, "Harvest")
     view.document.edit("Edit", PROJECT.with_settings(discount_rate=0.2))
@@ -212,3 +227,9 @@ def test_charts_follow_the_dark_look(view):
         assert pixels_of(view.chart, theme.LIGHT.grid) < 300
     finally:
         QApplication.setPalette(before)
+
+
+def test_a_gain_from_a_loss_is_given_in_money(document):
+    document.store([hand_plan(PROJECT, "separate", -1e6)])
+    gain = headlines(document)[2]
+    assert (gain.value, gain.detail, gain.tone) == ("+$3.20 M", "from a loss", "good")

@@ -190,6 +190,11 @@ def test_a_project_without_mills_gets_a_harvest_plan(user):
     assert user.document.plan.approach == "forest" and user.document.plan.total_volume > 0
 
 
+def test_mills_without_products_still_get_sliders_for_their_costs(user):
+    user.document.open(user.document.project.with_tables({"products": {}, "scenarios": {}}))
+    assert list(user.panel.sliders.rows) == ["haul_cost", "harvest_cost", "discount_rate"]
+
+
 def test_the_options_reach_the_solver(user):
     def choose(dialog):
         dialog.boxes["approach"].setCurrentText("Separate")
