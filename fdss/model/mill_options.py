@@ -76,6 +76,18 @@ class MillOptions:
         banned = [rule.amounts > 0 for rule in self.rules if rule.upper == 0 and rule.rule != BUDGET]
         return ~np.any([np.zeros(len(self.slot), dtype=bool), *banned], axis=0)
 
+    @property
+    def required_sizes(self) -> np.ndarray:
+        """True for options that a rule asks for by their size."""
+        asked = np.zeros(len(self.slot), dtype=bool)
+        for rule in self.rules:
+            if (
+                rule.lower > 0
+                and np.count_nonzero(rule.amounts) < np.isin(self.slot, self.slot[rule.amounts > 0]).sum()
+            ):
+                asked |= rule.amounts > 0
+        return asked
+
     def violation(self, layout: Layout) -> float:
         """0 if the layout keeps every rule; otherwise about the number of mills by which it misses."""
         return sum(rule.miss(layout) / rule.scale for rule in self.rules)

@@ -18,7 +18,7 @@ from fdss.solve.proof import Proof
 from fdss.solve.search import Search
 from fdss.solve.whole_mip import solve_mip
 
-_SMALL_BINARIES, _SMALL_COLUMNS, _SMALL_PRODUCT = 200, 8000, 300_000
+_SMALL = 150_000  # Binaries x columns x periods, up to which the whole MIP takes a second or two.
 _WHOLE_SECONDS = 15.0  # What the whole MIP gets to prove a small problem, when the method is automatic.
 _SEARCH_WORK, _MOST_SEARCH_WORK = 5.5, 35.0
 _SEARCH_SHARE = 0.85  # Of the time left. The rest is for the bound, should the search need all of it.
@@ -27,6 +27,7 @@ _ALTERNATIVES_WORK = 0.6
 _ORDINARY_LINKS = 1000  # Regions x slots, up to which the search needs no more than its ordinary work.
 _BRIEF = 0.3  # The share of that work for a search from a given layout.
 _PROOF_WORK = 0.6
+_FEW_OPTIONS = 120  # With no more, the proof is likely to finish if it gets as much work as the search.
 
 
 @dataclass
@@ -43,8 +44,7 @@ def is_small(instance: Instance) -> bool:
     accepted = int(np.count_nonzero(industry.conversion[industry.options.slot_type]))
     columns = accepted * max(len(industry.regions), 1) * estate.network_periods
     columns += len(estate.graph.tail) if instance.fixed_outputs is None else 0
-    binaries = len(industry.options.slot)
-    return binaries <= _SMALL_BINARIES and columns <= _SMALL_COLUMNS and binaries * columns <= _SMALL_PRODUCT
+    return len(industry.options.slot) * columns * estate.network_periods <= _SMALL
 
 
 def search_work(instance: Instance) -> float:
@@ -107,7 +107,8 @@ def _solve_fast(findings: Findings, options: SolveOptions, clock: Clock, memory:
     findings.method = "fast"
     known = [] if options.start is None else [options.start, *memory.layouts]
     search_clock = clock.share(_SEARCH_SHARE)
-    search = Search(findings, search_clock, memory.lessons, search_work(instance) * (_BRIEF if is_brief else 1.0))
+    work = search_work(instance) * options.effort * (_BRIEF if is_brief else 1.0)
+    search = Search(findings, search_clock, memory.lessons, work)
     try:
         search.begin(
             [instance.mills.options.layout(mills, strict=False) for mills in known], memory.prices if is_brief else None
@@ -121,15 +122,17 @@ def _solve_fast(findings: Findings, options: SolveOptions, clock: Clock, memory:
         if findings.best is None:
             raise
     if findings.best is not None:
-        _prove(
-            findings,
-            findings.best.layout,
-            clock,
-            memory.lessons,
-            math.inf if options.keep_proving else 0.0 if is_brief else _PROOF_WORK,
-        )
+        _prove(findings, findings.best.layout, clock, memory.lessons, _proof_work(instance, options))
     elif not findings.is_infeasible:
         _solve_whole(findings, options.backend, clock)
+
+
+def _proof_work(instance: Instance, options: SolveOptions) -> float:
+    if options.keep_proving:
+        return math.inf
+    if len(instance.mills.options.slot) <= _FEW_OPTIONS:
+        return search_work(instance) * (1.0 if options.start is None else _BRIEF / 2)
+    return _PROOF_WORK if options.start is None else 0.0
 
 
 def _prove(findings: Findings, best: Layout, clock: Clock, lessons: Lessons, work: float) -> None:

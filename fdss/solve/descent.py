@@ -16,7 +16,7 @@ NARROW, WIDE = 6, 40  # Moves of each kind in one pass.
 _GAIN = 2e-5  # The least that counts as an improvement, as a share of the stakes.
 _LARGE = 0.015  # A move that loses this share is not tried again, until one gains as much and so changes the picture.
 _GAINS_PER_PASS = 3
-_MENDS_TRIED = 8
+_MENDS_TRIED = 12
 _LISTING_WORK = 1e-5
 
 Kinds = Callable[[Layout, np.ndarray], list[list[Move]]]  # The moves from a layout, given the options' profits.
@@ -65,17 +65,18 @@ class Descent:
         return [varied(kind) for kind in listed]
 
     def _mend(self) -> bool:
-        """Take the best of a few moves that come nearest to keeping the rules."""
+        """Of a few moves towards keeping the rules, take the one that loses least for what it mends."""
         hopes = self._hopes(
             lambda layout, profits: [*self.moves.everything(layout, profits), self.moves.any_one(layout)]
         )
-        layouts = [self.moves.applied(self._layout, move) for _, move in _in_turn(hopes)]
-        missed = {layout: self.violation(layout) for layout in layouts if layout is not None}
-        before, least = self.violation(self._layout), min(missed.values(), default=math.inf)
-        if least >= before:
+        before = self.violation(self._layout)
+        layouts = dict.fromkeys(self.moves.applied(self._layout, move) for _, move in _in_turn(hopes))
+        mending = list(
+            islice((each for each in layouts if each is not None and self.violation(each) < before), _MENDS_TRIED)
+        )
+        if not mending:
             return False
-        nearest = [layout for layout, violation in missed.items() if violation == least][:_MENDS_TRIED]
-        best = max(nearest, key=self.valuer.trial)
+        best = max(mending, key=lambda each: (self.valuer.trial(each) - self._value) / (before - self.violation(each)))
         self._accept(best, self.valuer.trial(best))
         return self.violation(self._layout) < before
 

@@ -24,6 +24,7 @@ class SolveOptions:
     method: str = "auto"
     backend: str = "scip"  # For the whole MIP.
     keep_proving: bool = False  # Spend the rest of the time limit on tightening the bound.
+    effort: float = 1.0  # Multiplies the work that the search may do.
 
 
 @dataclass(frozen=True)

@@ -108,6 +108,8 @@ class Proof:
         findings = self._findings
         if findings.instance.mills.options.violation(layout):
             return -math.inf
+        if findings.best is not None and layout == findings.best.layout:
+            return findings.best.bound
         self._exact = self._exact or Exact(findings.instance, self._clock)
         if is_breach(findings.instance, self._exact.trial(layout, cutoff)):
             return -math.inf

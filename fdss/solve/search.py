@@ -58,6 +58,10 @@ class Search:
         first = self._starts[0] = self._slide(self._starts[0], self._left(0.08), NARROW)
         self._stakes = max(self._stakes, self._optima[first])
         if self._findings.best is None:
+            if self._options.violation(first):
+                first, _ = self._descent(Sketch(self._instance, self._clock, self._lessons)).run(
+                    first, 0.0, self._moves.resizings, NARROW
+                )
             self._value(first)
             self._publish(self._clock)
 
@@ -115,11 +119,11 @@ class Search:
         return Descent(violation or self._options.violation, self._moves, valuer, self._clock, self._stakes)
 
     def _ranked(self) -> list[Layout]:
-        return sorted(self._optima, key=lambda layout: (self._options.violation(layout), -self._optima[layout]))
+        return sorted(self._optima, key=lambda layout: (self._sliding.violation(layout), -self._optima[layout]))
 
     def _slide(self, start: Layout, work: float, width: int, banned_slot: int = -1) -> Layout:
         def violation(layout: Layout) -> float:
-            return 2 * self._options.violation(layout) + (banned_slot in self._options.slot[list(layout)])
+            return 2 * self._sliding.violation(layout) + (banned_slot in self._options.slot[list(layout)])
 
         layout, value = self._descent(self._sliding, violation).run(start, work, self._moves.placings, width)
         self._optima[layout] = value

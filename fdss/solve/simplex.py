@@ -13,7 +13,7 @@ _INFINITY = float(np.finfo(float).max)
 _BASIC, _AT_LOWER = 1, 3
 _ALWAYS_PERTURB = 50  # Forest LPs are full of ties.
 _SET_UP_PIVOTS = 15  # What starting a solve costs, in pivots.
-_WORK_PER_PIVOT = 1e-8  # For each row and column.
+_WORK_PER_LINE, _WORK_PER_ENTRY = 3e-9, 1.5e-9  # In one pivot, for each row or column and each coefficient.
 
 Bounds = np.ndarray | float
 
@@ -55,6 +55,7 @@ class Simplex:
         self._clp.setPerturbation(_ALWAYS_PERTURB)
         self._clp.resize(len(lower), 0)
         self._ids, self._next_id = np.zeros(0, dtype=int), 0
+        self._entries = np.zeros(0, dtype=int)  # Of each column when it was added.
         self.set_row_bounds(np.arange(len(lower)), lower, upper)
 
     @property
@@ -72,9 +73,10 @@ class Simplex:
         count = len(values)
         ids = self._next_id + np.arange(count)
         if count:
-            bounds = _finite(lower, count), _finite(upper, count)
-            self._clp.addVariables(count, *bounds, -np.asarray(values, dtype=float), *_packed(matrix.tocsc()))
+            bounds, packed = (_finite(lower, count), _finite(upper, count)), _packed(matrix.tocsc())
+            self._clp.addVariables(count, *bounds, -np.asarray(values, dtype=float), *packed)
             self._ids, self._next_id = np.concatenate([self._ids, ids]), self._next_id + count
+            self._entries = np.concatenate([self._entries, np.diff(packed[0])])
         return ids
 
     def add_rows(self, matrix: sparse.sparray, ids: np.ndarray, lower: Bounds, upper: Bounds) -> np.ndarray:
@@ -90,7 +92,7 @@ class Simplex:
         if len(ids):
             positions = self._at(ids)
             self._clp.CLP_deleteVariables(positions.astype(np.int32))
-            self._ids = np.delete(self._ids, positions)
+            self._ids, self._entries = np.delete(self._ids, positions), np.delete(self._entries, positions)
 
     def keep_rows(self, count: int) -> None:
         """Delete all rows after the first so many."""
@@ -137,7 +139,8 @@ class Simplex:
         clock.tick()
         self._clp.maxNumIteration = most
         (self._clp.primal if primal else self._clp.dual)()
-        clock.work += (self._clp.iteration + _SET_UP_PIVOTS) * self.size * _WORK_PER_PIVOT
+        per_pivot = self.size * _WORK_PER_LINE + int(self._entries.sum()) * _WORK_PER_ENTRY
+        clock.work += (self._clp.iteration + _SET_UP_PIVOTS) * per_pivot
         status = self._clp.getStatusCode()
         return Outcome(status) if 0 <= status <= 3 else Outcome.FAILED
 

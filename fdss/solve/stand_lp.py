@@ -15,7 +15,7 @@ from fdss.solve.swaps import Swaps
 
 _CLOSE_CALLS = 0.5  # Columns at the start, per kind of stand.
 _FEWEST_ADDED = 250
-_FIRST_PIVOTS = 100
+_FIRST_PIVOTS, _MOST_PIVOTS = 100, 500  # In one run of the dual simplex.
 _THINNING, _THINNEST = 6, 250
 _STEPS = (0.003, 0.01, 0.03, 0.06, 0.12, 0.25, 0.5, 1.0)
 
@@ -37,7 +37,10 @@ class StandLP(ElasticLP):
         return self._swaps.arc_areas(self.lp)
 
     def solve(self, clock: Clock, tolerance: float = EXACT, cutoff: float = -math.inf) -> None:
-        if not (self._is_warm and self._follow(clock, tolerance, cutoff)):
+        if not self._is_warm:
+            self.converge(clock, tolerance, primal=False)
+        elif not self._follow(clock, tolerance, cutoff):
+            self.lp.restore()
             self.converge(clock, tolerance, primal=False)
 
     def _wanted(self, clock: Clock) -> np.ndarray:
@@ -50,9 +53,9 @@ class StandLP(ElasticLP):
 
     def _follow(self, clock: Clock, tolerance: float, cutoff: float) -> bool:
         """After a change of bounds: dual simplex in short runs. Its duals move little in each, so few columns are
-        missing at a time, and its value only falls, so a poor layout is soon known. False on numerical trouble."""
+        missing at a time, and its value only falls, so a poor layout is soon known. False if it is slow or stuck."""
         pivots = _FIRST_PIVOTS
-        while True:
+        while pivots < max(self.lp.row_count // 3, _MOST_PIVOTS):
             outcome = self.lp.pivot(clock, pivots)
             if outcome not in (Outcome.OPTIMAL, Outcome.UNFINISHED):
                 return False
@@ -64,6 +67,7 @@ class StandLP(ElasticLP):
                 self._swaps.add(self.lp, wanted)
                 clock.work += ADDING_WORK
             pivots += pivots // 4
+        return False
 
     def converge(self, clock: Clock, tolerance: float = EXACT, primal: bool = True) -> None:
         """From any state. A short LP's duals swing wildly, so columns are taken on the way from the guess to them."""

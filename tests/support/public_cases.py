@@ -1,7 +1,12 @@
 """Projects made from the public data beside the checkout."""
 
-from fdss.exchange.inbound.importing import import_file
+import csv
+import re
 
+from fdss.exchange.inbound.importing import import_file
+from fdss.project.files import load
+
+LAB_VOLUME = 756_980_198  # m3, from one whole LP solved outside this program.
 TSA29_VOLUME = 10_616_136  # m3, from one whole LP solved outside this program.
 TSA29_ANSWERS = {
     "stands.harvestable": "IFM",
@@ -19,3 +24,18 @@ def tsa29mini(shared):
     outcome = import_file(shared / "data" / "bc-tsa29mini", answers=TSA29_ANSWERS)
     assert outcome.project, outcome.problems
     return outcome.project
+
+
+def lab_forest(shared):
+    return load(shared / "cases" / "lab-forest")
+
+
+def lab_forest_best(shared):
+    """By scenario: the best NPV known beforehand, and its mills."""
+    with (shared / "cases" / "lab-forest-best.csv").open(newline="") as file:
+        rows = list(csv.DictReader(file))
+    words = {row["scenario"]: [re.split("[@:]", word) for word in row["layout"].split()] for row in rows}
+    return {
+        row["scenario"]: (float(row["npv"]), [(*mill[:2], float(mill[2])) for mill in words[row["scenario"]]])
+        for row in rows
+    }

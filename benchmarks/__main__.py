@@ -1,0 +1,43 @@
+"""Prints the table of docs/performance.md for this machine. Run it alone: python -m benchmarks [PART ...]"""
+
+import argparse
+import os
+import platform
+from pathlib import Path
+
+
+def main() -> int:
+    # Imported here, because each timed process loads this module first.
+    from benchmarks import application, solver
+
+    quick = (solver.laboratory, solver.right_answers, solver.what_if, solver.scale, solver.district)
+    quick += (application.window, application.importing)
+    parts = {part.__name__: part for part in (*quick, solver.proof, solver.baseline, solver.sites, solver.quality)}
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description="Measure fdss against its targets.")
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(parts)}; all if none is named")
+    parser.add_argument("--quick", action="store_true", help="leave out the last four, which take most of the time")
+    parser.add_argument(
+        "--shared",
+        type=Path,
+        default=Path(__file__).resolve().parents[2] / "shared",
+        help="the folder of public cases and data",
+    )
+    arguments = parser.parse_args()
+    if unknown := set(arguments.parts) - set(parts):
+        parser.error(f"no such part: {', '.join(sorted(unknown))}")
+    if not arguments.shared.is_dir():
+        parser.error(f"the public cases and data are not in {arguments.shared}; name their folder with --shared")
+    chosen = [parts[name] for name in arguments.parts] or (quick if arguments.quick else parts.values())
+
+    print(f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}\n")
+    print("| Work | Target | Measured | Met |\n| --- | --- | --- | --- |")
+    missed = 0
+    for part in chosen:
+        for row in part(arguments.shared):
+            print("|", " | ".join([*row[:3], {True: "yes", False: "**no**", None: ""}[row.met]]), "|", flush=True)
+            missed += row.met is False
+    return int(missed > 0)
+
+
+if __name__ == "__main__":
+    raise SystemExit(main())
