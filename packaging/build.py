@@ -5,6 +5,7 @@ import platform
 import shutil
 import subprocess
 import sys
+import tarfile
 from importlib.metadata import version
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -51,7 +52,11 @@ def freeze():
 def pack(folder):
     """A tar file keeps links and the right to execute, which Windows does without."""
     name = DIST / f"fdss-{version('fdss')}-{SYSTEM}-{platform.machine().lower()}"
-    return Path(shutil.make_archive(str(name), "zip" if SYSTEM == "windows" else "xztar", DIST, folder.name))
+    if SYSTEM == "windows":
+        return Path(shutil.make_archive(str(name), "zip", DIST, folder.name))
+    with tarfile.open(f"{name}.tar.xz", "w:xz", preset=1) as archive:  # Smaller than gzip, and no slower.
+        archive.add(folder, folder.name)
+    return Path(archive.name)
 
 
 def works(archive):
