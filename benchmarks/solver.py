@@ -109,7 +109,8 @@ def scale(shared: Path) -> Iterator[Row]:
 
 def sites(shared: Path) -> Iterator[Row]:
     run, whole = cold(many_sites()), cold(many_sites(), method="whole", time_limit=BASELINE_SECONDS)
-    measured = f"first plan {run.history[0][0]:.1f} s, ends {run.seconds:.0f} s; SCIP at {whole.seconds:.0f} s: {_against(whole, run.npv)}"
+    measured = f"first plan {run.history[0][0]:.1f} s, ends {run.seconds:.0f} s; "
+    measured += f"SCIP at {whole.seconds:.0f} s: {_against(whole, run.npv)}"
     met = run.seconds <= 60 and (whole.npv is None or whole.npv <= run.npv)
     yield Row("100 regions, 30 sites", "60 s; no worse than the whole MIP in 300 s", measured, met)
 

@@ -6,6 +6,7 @@ from typing import Protocol, Self
 import numpy as np
 
 from fdss.project.project import Project
+from fdss.project.validation.settings import pattern_words
 
 AGE_TOLERANCE = 1e-9
 NEVER = np.iinfo(np.int32).max
@@ -92,8 +93,7 @@ class Patterns:
     def __init__(self, project: Project) -> None:
         self._years, self._periods = project.setting("period_years"), project.setting("forest_periods")
         self._ages = np.column_stack([project.values("curves", column) for column, _ in _LETTERS.values()])
-        words = project.setting("patterns").upper().replace(",", " ").split()
-        sequences = {word.partition("N")[0] for word in words}
+        sequences = {word.partition("N")[0] for word in pattern_words(project)}
         stages = sorted({sequence[:length] for sequence in sequences for length in range(len(sequence) + 1)})
         number = {stage: index for index, stage in enumerate(stages)}
         self._next = np.array([[number.get(stage + letter, -1) for letter in _LETTERS] for stage in stages])

@@ -21,7 +21,8 @@ from fdss.solve.whole_mip import solve_mip
 _SMALL = 150_000  # Binaries x columns x periods, up to which the whole MIP takes a second or two.
 _WHOLE_SECONDS = 15.0  # What the whole MIP gets to prove a small problem, when the method is automatic.
 _SEARCH_WORK, _MOST_SEARCH_WORK = 5.5, 35.0
-_SEARCH_SHARE = 0.85  # Of the time left. The rest is for the bound, should the search need all of it.
+_WORK_PER_SECOND = 0.6  # Of the time limit: under a short one, a whole small search beats half of a large one.
+_SEARCH_SHARE = 0.8  # Of the time left. The rest is for the plan and its bound, should the search need all of it.
 _FIXED_HARVEST = 0.35  # The share of that work that choosing mills alone gets.
 _ALTERNATIVES_WORK = 0.6
 _ORDINARY_LINKS = 1000  # Regions x slots, up to which the search needs no more than its ordinary work.
@@ -106,9 +107,9 @@ def _solve_fast(findings: Findings, options: SolveOptions, clock: Clock, memory:
     instance, is_brief = findings.instance, options.start is not None
     findings.method = "fast"
     known = [] if options.start is None else [options.start, *memory.layouts]
-    search_clock = clock.share(_SEARCH_SHARE)
+    search_clock = clock.share(1.0)
     work = search_work(instance) * options.effort * (_BRIEF if is_brief else 1.0)
-    search = Search(findings, search_clock, memory.lessons, work)
+    search = Search(findings, search_clock, memory.lessons, min(work, _WORK_PER_SECOND * options.time_limit))
     try:
         search.begin(
             [instance.mills.options.layout(mills, strict=False) for mills in known], memory.prices if is_brief else None
@@ -116,6 +117,8 @@ def _solve_fast(findings: Findings, options: SolveOptions, clock: Clock, memory:
         if findings.best is None:
             program = choice_program(instance)[0]
             findings.is_infeasible = Diagnosis(program, relaxed_breaches(instance, program, clock)).is_infeasible
+        else:
+            search_clock.shorten(_SEARCH_SHARE)
         if not findings.is_infeasible:
             search.finish()
     except Interrupted:

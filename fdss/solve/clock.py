@@ -30,6 +30,10 @@ class Clock:
         """A clock for one step, with this share of the time that is left."""
         return Clock(self.remaining * share, self._should_stop)
 
+    def shorten(self, share: float) -> None:
+        """Leave only this share of the time that is left."""
+        self._seconds = self.elapsed + self.remaining * share
+
     def tick(self, work: float = 0.0) -> None:
         self.work += work
         if self._should_stop is not None and self._should_stop():

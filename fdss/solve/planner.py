@@ -57,16 +57,17 @@ class Planner:
             self._forest = _Forest(key)
         if options.approach != "both":
             return [_Run(self._forest, project, options, clock, on_progress).plan([])]
-        separate_clock = clock.share(_SEPARATE_SHARE)
-        separate = _Run(self._forest, project, replace(options, approach="separate"), separate_clock, on_progress).plan(
-            []
-        )
-        if on_progress is not None:
-            on_progress(
-                Progress("Planned the harvest first and the mills after it", separate if separate.found else None)
-            )
-        integrated = _Run(self._forest, project, replace(options, approach="integrated"), clock.share(1.0), on_progress)
-        return [separate, integrated.plan([separate] if separate.found else [])]
+
+        def run(approach: str, seconds: float, own_clock: Clock, rivals: list[Plan]) -> Plan:
+            part = replace(options, approach=approach, time_limit=seconds)
+            return _Run(self._forest, project, part, own_clock, on_progress).plan(rivals)
+
+        seconds = options.time_limit * _SEPARATE_SHARE
+        separate = run("separate", seconds, clock.share(_SEPARATE_SHARE), [])
+        if on_progress is not None and separate.found:
+            on_progress(Progress("Planned the harvest first and the mills after it", separate))
+        rivals = [separate] if separate.found else []
+        return [separate, run("integrated", options.time_limit - seconds, clock.share(1.0), rivals)]
 
     def hedge(
         self,

@@ -1,7 +1,9 @@
 """The fast method's search for the best layout: broad on the sketch, then close on the exact model."""
 
 import math
-from collections.abc import Callable, Iterable
+import random
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -19,9 +21,10 @@ from fdss.solve.valuers import Exact, Screened, Sketch, Valuer, is_breach
 
 _MOST_STANDS = 2500  # Kinds of stand. A forest with many more is searched on a sample of this size.
 _MOST_OPTIMA = 8
+_SLOTS_PER_RANDOM_SHAKE = 40  # Of the square of their number.
 _MOST_CORRECTIONS = 3
 _CONTENDING = 0.01  # How far behind the leader, as a share of the stakes, a layout may still win.
-_GRACE = 3.0  # Seconds past the limit in which a layout already found may still be worked out into a plan.
+_GRACE = 2.0  # Seconds past the limit in which a layout already found may still be worked out into a plan.
 
 
 class Search:
@@ -48,7 +51,7 @@ class Search:
 
     def begin(self, starts: Iterable[Layout] = (), prices: np.ndarray | None = None) -> None:
         """Reach a first plan soon. `prices` are those of the first start, if they are known."""
-        self._starts = list(starts)
+        self._starts, self._is_warm = list(starts), prices is not None
         if not self._lessons.prices:
             self._starts.append(Rounding(self._instance, self._clock, self._lessons).layout())
         if prices is not None:
@@ -70,8 +73,15 @@ class Search:
             self._explore()
             self._refine()
         except Interrupted:
-            self._publish(Clock(_GRACE))
+            with suppress(Interrupted):
+                self._salvage(Clock(_GRACE))
             raise
+
+    def _salvage(self, clock: Clock) -> None:
+        """Work out the best layout in hand. In a cold search that has polished none, that is the sketch's leader."""
+        if self._waiting is None and len(self._valued) < 2 and not self._is_warm:
+            self._findings.offer(self._ranked()[0], clock)
+        self._publish(clock)
 
     def _explore(self) -> None:
         self._correct_sketch()
@@ -82,20 +92,27 @@ class Search:
         self._correct_sketch()
         self._slide(self._ranked()[0], max(self._left(0.55), 0.05 * self._work), WIDE)
         self._correct_sketch()
-        tried: set[int] = set()
-        while self._left(0.55) > 0 and (slots := self._unshaken(tried)):
-            layout, slot = slots[0]
-            tried.add(slot)
-            self._slide(self._slide(layout, self._left(0.6) / 2, NARROW, slot), self._left(0.6) / 2, NARROW)
+        for layout, banned in self._shakes():
+            if self._left(0.55) <= 0:
+                break
+            self._slide(self._slide(layout, self._left(0.6) / 2, NARROW, banned), self._left(0.6) / 2, NARROW)
             self._correct_sketch()
 
-    def _unshaken(self, tried: set[int]) -> list[tuple[Layout, int]]:
-        """The mills of the leading layouts that the search has not yet had to do without, the dearest first."""
-        cost, slot = self._instance.mills.option_cost, self._options.slot
-        mills = [
-            (each, mill) for each in self._ranked()[:ALTERNATIVES] for mill in sorted(each, key=lambda o: -cost[o])
-        ]
-        return [(layout, int(slot[mill])) for layout, mill in mills if slot[mill] not in tried]
+    def _shakes(self) -> Iterator[tuple[Layout, list[int]]]:
+        """Leading layouts with slots to do without: each mill's in turn, the dearest first; then several at random."""
+        cost, slot, tried = self._instance.mills.option_cost, self._options.slot, set()
+        while untried := [
+            (layout, int(slot[mill]))
+            for layout in self._ranked()[:ALTERNATIVES]
+            for mill in sorted(layout, key=lambda option: -cost[option])
+            if slot[mill] not in tried
+        ]:
+            tried.add(untried[0][1])
+            yield untried[0][0], [untried[0][1]]
+        draw = random.Random(0)
+        for _ in range(len(self._options.slot_type) ** 2 // _SLOTS_PER_RANDOM_SHAKE):
+            layout = draw.choice(self._ranked()[:_MOST_OPTIMA])
+            yield layout, slot[draw.sample(layout, (len(layout) + 1) // 2)].tolist()
 
     def _refine(self) -> None:
         sketch = Sketch(self._instance, self._clock, self._lessons)
@@ -121,9 +138,11 @@ class Search:
     def _ranked(self) -> list[Layout]:
         return sorted(self._optima, key=lambda layout: (self._sliding.violation(layout), -self._optima[layout]))
 
-    def _slide(self, start: Layout, work: float, width: int, banned_slot: int = -1) -> Layout:
+    def _slide(self, start: Layout, work: float, width: int, banned: Sequence[int] = ()) -> Layout:
         def violation(layout: Layout) -> float:
-            return 2 * self._sliding.violation(layout) + (banned_slot in self._options.slot[list(layout)])
+            return (1 + len(banned)) * self._sliding.violation(layout) + sum(
+                self._options.slot[mill] in banned for mill in layout
+            )
 
         layout, value = self._descent(self._sliding, violation).run(start, work, self._moves.placings, width)
         self._optima[layout] = value
