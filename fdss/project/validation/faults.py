@@ -60,7 +60,7 @@ def each_value(
     codes, values = pd.factorize(cells[positions], use_na_sentinel=False)
     counts = np.bincount(codes)
     for code, value in enumerate(values[:_LISTED]):
-        rest = counts[code:].sum() if code == _LISTED - 1 else counts[code]
+        rest = int(counts[code:].sum() if code == _LISTED - 1 else counts[code])
         yield error(table, positions[np.argmax(codes == code)], column, _with_rest(message(value), rest - 1))
 
 
