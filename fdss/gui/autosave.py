@@ -114,7 +114,9 @@ class Autosave(QObject):
     def _tick(self) -> None:
         document = self._document
         project, plans = document.project, document.stored_plans
-        written = self._written is not None and self._written[0] is project and self._written[1] == plans
+        written_project, written_plans = self._written or (document.saved_project, None)
+        # Writing a large plan holds the window up, and one from mid-solve is soon replaced.
+        written = written_project is project and (document.jobs.busy or written_plans == plans)
         if not document.modified:
             self.discard()
         elif not written and not self._background.busy:

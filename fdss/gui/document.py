@@ -51,7 +51,7 @@ class Document(QObject):
         self._store = PlanStore(project, plans)
         self._what_if: dict[str, Plan] = {}
         self._approach = LEAD_ORDER[0]
-        self._saved_project, self._saved_plans = project if saved else None, self.stored_plans
+        self.saved_project, self._saved_plans = project if saved else None, self.stored_plans
         self.undo_stack.clear()
         for signal in (self.opened, self.project_changed, self.plans_changed, self.selection_changed):
             signal.emit()
@@ -94,10 +94,10 @@ class Document(QObject):
 
     @property
     def modified(self) -> bool:
-        return self.project is not self._saved_project or self.stored_plans != self._saved_plans
+        return self.project is not self.saved_project or self.stored_plans != self._saved_plans
 
     def mark_saved(self, path: Path, project: Project, plans: list[Plan]) -> None:
-        self.path, self._saved_project, self._saved_plans = path, project, plans
+        self.path, self.saved_project, self._saved_plans = path, project, plans
         self.saved.emit()
 
     def edit(

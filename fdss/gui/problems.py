@@ -84,6 +84,8 @@ class ProblemList(QTreeWidget):
         checker.changed.connect(self._fill)
 
     def _fill(self) -> None:
+        if self.topLevelItemCount() and not self._checker.problems:
+            self.hide()  # The last one is mended.
         self.clear()
         pixmaps, problems = QStyle.StandardPixmap, self._checker.problems
         icons = {

@@ -59,8 +59,8 @@ def apply(mode: str = "system") -> None:
     if look is DARK:  # The style draws grid lines and grooves a shade darker than the window, where they would vanish.
         lined = _palette(look)
         lined.setColor(QPalette.ColorRole.Window, QColor(look.border))
-        for kind in ("QTableView", "QSlider"):
-            QApplication.setPalette(lined, kind)  # type: ignore[arg-type]
+        for kind, palette in (("QTableView", lined), ("QSlider", lined), ("QHeaderView", _palette(look))):
+            QApplication.setPalette(palette, kind)  # type: ignore[arg-type]
 
 
 def scaled(font: QFont, factor: float, bold: bool = False) -> QFont:

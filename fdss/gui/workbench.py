@@ -12,6 +12,7 @@ from fdss.gui.widgets import Card, Lazy, Text, button, column, holding, row
 
 TABS = ("Map", "Table", "Results", "Compare")
 _BUILD_PAUSE_MS = 30
+_LEAST_TAB_HEIGHT = 300
 
 
 class Notice(Card):
@@ -39,6 +40,7 @@ class Workbench(QWidget):
         self.results, self.compare = Lazy(self._results), Lazy(self._compare)
         self.panel = WhatIfPanel(document)
         self.tabs = QTabWidget()
+        self.tabs.setMinimumHeight(_LEAST_TAB_HEIGHT)  # Or a page out of sight could push the window off the screen.
         for title, page in zip(TABS, (self.map, self.table_page, self.results, self.compare), strict=True):
             self.tabs.addTab(page, title)
         centre = column(self.cards, self.notice, self.tabs)

@@ -33,6 +33,7 @@ from fdss.gui.theme import tones
 from fdss.gui.widgets import Card, Elided, Text, row, tool_button
 
 _SEARCH_FROM_ROWS = 30
+_ROOM_FOR_A_PICTURE, _LEAST_TABLE = 230, 70  # Pixels.
 
 
 class Pick(Protocol):
@@ -239,7 +240,8 @@ class PagedView(LiveView):
             min(needed.height() + lines + 10, self.height() // (2 if self.content.explains else 4))
         )
         if self.content.together and self.content.picture:
-            self.table.setFixedHeight(min(self.table.full_height(), int(self.height() * 0.38)))
+            left = self.height() - self.notes.height() * bool(self.content.text) - _ROOM_FOR_A_PICTURE
+            self.table.setFixedHeight(min(self.table.full_height(), int(self.height() * 0.38), max(left, _LEAST_TABLE)))
         else:
             self.table.setMinimumHeight(0)
             self.table.setMaximumHeight(1 << 20)

@@ -201,7 +201,8 @@ class Reshape(Tool):
                     _paint_handle(painter, frame.point(xy), size)
         painter.setPen(QPen(QColor(tones().surface), 1.5))
         painter.setBrush(QColor(drawing.SELECTION))
-        painter.drawEllipse(frame.point(centre), 5, 5)
+        if np.isfinite(centre).all():
+            painter.drawEllipse(frame.point(centre), 5, 5)
 
     @property
     def _row(self) -> int | None:

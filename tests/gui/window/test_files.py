@@ -9,6 +9,8 @@ from fdss.gui import app, theme
 from fdss.gui.autosave import abandoned_copy
 from fdss.locations import sample_projects
 from fdss.project.files import load, save
+from fdss.results.plan import Plan
+from tests.support import solver_jobs
 
 
 def drop(user, path):
@@ -166,3 +168,14 @@ def test_the_layout_and_the_look_are_remembered(new_user):
     later = new_user()
     later.click("Tutorial forest")
     assert later.bench.navigator.width() == width > 250 and app.chosen_look() == "dark"
+
+
+def test_in_mid_solve_only_an_edit_is_autosaved(user, tmp_path):
+    autosave = user.window.files.autosave
+    user.document.jobs.run("Waiting", solver_jobs.polite, print)
+    user.document.store([Plan("integrated", "base", "infeasible", user.document.project.fingerprint)])
+    autosave.timer.timeout.emit()
+    assert user.document.modified and not list(tmp_path.glob("data/recovery/*"))
+    user.type_in_cell("stands", 0, "area", "5")
+    autosave.timer.timeout.emit()
+    user.wait(lambda: list(tmp_path.glob("data/recovery/[!.]*.fdss")))

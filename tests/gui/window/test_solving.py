@@ -176,10 +176,14 @@ def test_a_moved_group_follows_its_members(user):
 
 
 def test_errors_in_the_tables_are_listed_when_solving(user):
+    user.bench.results.view()
     user.type_in_cell("stands", 0, "region", "Atlantis")
     user.solve()
+    assert user.window.minimumSizeHint().height() <= 690
     assert user.bench.notice.isVisible() and user.bench.problems.isVisible()
     assert "Atlantis" in user.bench.problems.topLevelItem(0).text(3)
+    user.press("Z", control=True)
+    user.wait(user.bench.problems.isHidden)
 
 
 def test_a_project_without_mills_gets_a_harvest_plan(user):
