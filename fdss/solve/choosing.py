@@ -1,6 +1,7 @@
 """Choosing the layout: by the whole MIP where that is quick, and by the fast method elsewhere."""
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -16,18 +17,19 @@ from fdss.solve.lessons import Lessons
 from fdss.solve.options import SolveOptions
 from fdss.solve.proof import Proof
 from fdss.solve.search import Search
+from fdss.solve.simplex import SolverError
 from fdss.solve.whole_mip import solve_mip
 
 _SMALL = 150_000  # Binaries x columns x periods, up to which the whole MIP takes a second or two.
 _WHOLE_SECONDS = 15.0  # What the whole MIP gets to prove a small problem, when the method is automatic.
-_SEARCH_WORK, _MOST_SEARCH_WORK = 5.5, 35.0
-_WORK_PER_SECOND = 0.6  # Of the time limit: under a short one, a whole small search beats half of a large one.
 _SEARCH_SHARE = 0.8  # Of the time left. The rest is for the plan and its bound, should the search need all of it.
-_FIXED_HARVEST = 0.35  # The share of that work that choosing mills alone gets.
-_ALTERNATIVES_WORK = 0.6
+_CAUSES = {"time_limit": "the time limit", "stopped": "a stop"}
+
+# Budgets, in the clock's units of work.
+_SEARCH_WORK, _MOST_SEARCH_WORK, _ALTERNATIVES_WORK, _PROOF_WORK = 5.5, 35.0, 0.6, 0.6
 _ORDINARY_LINKS = 1000  # Regions x slots, up to which the search needs no more than its ordinary work.
-_BRIEF = 0.3  # The share of that work for a search from a given layout.
-_PROOF_WORK = 0.6
+_FIXED_HARVEST, _BRIEF = 0.35, 0.3  # Its shares for choosing mills alone, and for a search from a given layout.
+_WORK_PER_SECOND = 0.6  # Of the time limit: under a short one, a whole small search beats half of a large one.
 _FEW_OPTIONS = 120  # With no more, the proof is likely to finish if it gets as much work as the search.
 
 
@@ -121,11 +123,13 @@ def _solve_fast(findings: Findings, options: SolveOptions, clock: Clock, memory:
             search_clock.shorten(_SEARCH_SHARE)
         if not findings.is_infeasible:
             search.finish()
-    except Interrupted:
+    except (Interrupted, SolverError) as cause:
         if findings.best is None:
             raise
+        findings.cut_short_by = _CAUSES[cause.status] if isinstance(cause, Interrupted) else "numerical trouble"
     if findings.best is not None:
-        _prove(findings, findings.best.layout, clock, memory.lessons, _proof_work(instance, options))
+        with suppress(SolverError):  # The bound reached before it still holds.
+            _prove(findings, findings.best.layout, clock, memory.lessons, _proof_work(instance, options))
     elif not findings.is_infeasible:
         _solve_whole(findings, options.backend, clock)
 

@@ -24,6 +24,7 @@ class Findings:
         self.bound = math.inf
         self.is_infeasible = False
         self.method = "fast"
+        self.cut_short_by = ""  # What ended the search before its end, if anything did.
 
     @property
     def value(self) -> float:

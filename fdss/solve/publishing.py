@@ -64,6 +64,9 @@ class Publisher:
             seconds=self._clock.elapsed,
             method=findings.method,
         )
+        if findings.cut_short_by and not findings.is_proven:
+            note = f"The search was cut short by {findings.cut_short_by}; a full one may find a better plan."
+            plan = replace(plan, notes=(*plan.notes, note))
         if plan.npv is None:
             return plan
         bound = max(findings.bound, plan.npv) if math.isfinite(findings.bound) else None

@@ -1,4 +1,4 @@
-"""Two ways to value a layout: a sketch in about a millisecond, and exactly."""
+"""Two ways to value a layout: a sketch in a few milliseconds, and exactly."""
 
 import math
 from typing import Protocol
