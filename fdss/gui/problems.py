@@ -41,6 +41,8 @@ class Checker(QObject):
 
     def add(self, problems: list[Problem]) -> None:
         """List what a solve found, until the next edit."""
+        if self._checked is not self._document.project:
+            self._checked = None  # An undo may lead back to it, and the list no longer speaks of it.
         self._publish(list(dict.fromkeys([*problems, *self.problems])))
 
     def close(self) -> None:
