@@ -182,8 +182,6 @@ def test_errors_in_the_tables_are_listed_when_solving(user):
     assert user.window.minimumSizeHint().height() <= 690
     assert user.bench.notice.isVisible() and user.bench.problems.isVisible()
     assert "Atlantis" in user.bench.problems.topLevelItem(0).text(3)
-    user.press("Z", control=True)
-    user.wait(user.bench.problems.isHidden)
 
 
 def test_a_project_without_mills_gets_a_harvest_plan(user):

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QApplication, QComboBox
 
 from fdss.gui.tables.names import name_ranks
 from fdss.gui.tables.row_order import matching, sorted_positions
+from fdss.project.problems import InputError, Problem
 from fdss.project.project import Project
 from fdss.project.schema import SETTINGS, TABLES
 
@@ -286,3 +287,14 @@ def test_any_edits_undone_give_back_the_project(user):
 
     document.solve = lambda what_if: None  # The answers to the sliders are tested elsewhere.
     check()
+
+
+def test_errors_that_a_solve_found_go_with_their_edit_and_the_list_closes(user, qtbot):
+    checker, document = user.window.checker, user.document
+    with qtbot.waitSignal(checker.changed, timeout=60_000):
+        document.edit("Rename", document.project.with_settings(name="Checked"))
+    document.edit("Spoil", document.project.with_cells("stands", "area", [0], ["x"]))
+    document.jobs.refused.emit(InputError([Problem("error", "stands", 2, "area", "is not a number")]))
+    assert user.bench.problems.isVisible()
+    document.undo_stack.undo()
+    user.wait(lambda: user.bench.problems.isHidden() and not checker.problems)
