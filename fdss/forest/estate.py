@@ -27,6 +27,7 @@ class Response:
     value: float
     policy: np.ndarray  # The best arc of each node.
     node_value: np.ndarray
+    arc_value: np.ndarray
     through: np.ndarray  # The value of the best prescription that begins with each arc.
 
 
@@ -85,9 +86,9 @@ class Estate:
         return sizes + (sizes.mean() or 1.0) * 1e-3
 
     def respond(self, prices: np.ndarray) -> Response:
-        node_value, through = self.graph.best_values(self.outputs @ prices)
+        node_value, through = self.graph.best_values(arc_value := self.outputs @ prices)
         value = float(node_value[:-1] @ self.supply)
-        return Response(value, self.graph.best_arcs(node_value, through), node_value, through)
+        return Response(value, self.graph.best_arcs(node_value, through), node_value, arc_value, through)
 
     def has_tie(self, prices: np.ndarray) -> bool:
         """Whether some stand's best prescriptions at these prices differ in when they cut."""
@@ -96,12 +97,25 @@ class Estate:
         in_use = graph.node_areas(response.policy, self.supply)[graph.tail] > 0
         return bool((is_best & in_use & (graph.period != graph.period[response.policy[graph.tail]])).any())
 
-    def with_supply(self, supply: np.ndarray) -> "Estate":
-        """The same forest with other areas on today's nodes, less what they cannot reach. It knows no stands."""
+    @property
+    def kinds(self) -> np.ndarray:
+        """The nodes of what stands today."""
+        return np.flatnonzero(self.supply > 0)
+
+    def restricted(self, supply: np.ndarray, averaging: sparse.csr_array) -> tuple["Estate", sparse.csr_array]:
+        """The forest with other areas on today's nodes, less what they cannot reach. It knows no stands.
+
+        `averaging` [arc, arc] says whose outputs each arc takes on. It is handed back for the arcs that remain.
+        """
         other = copy.copy(self)
         other.graph, nodes, arcs = self.graph.reachable(supply > 0)
-        other.supply, other.outputs, other.arc_sizes = supply[nodes], self.outputs[arcs], self.arc_sizes[arcs]
-        return other
+        averaging = averaging[arcs]
+        other.supply, other.outputs, other.arc_sizes = (
+            supply[nodes],
+            averaging @ self.outputs,
+            averaging @ self.arc_sizes,
+        )
+        return other, averaging
 
     def cut_age(self, arcs: np.ndarray) -> np.ndarray:
         return self.graph.nodes.age[self.graph.tail[arcs]] + self.graph.period[arcs] * self.period_years

@@ -16,6 +16,7 @@ from fdss.project.problems import InputError
 from fdss.project.project import Project
 
 MOST_ARCS = 40_000_000
+NEGLIGIBLE = 1e-9  # Share of a node's or a stand's area that is solver noise.
 
 
 def distinct(*columns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -61,6 +62,18 @@ class HarvestGraph:
         best = np.flatnonzero(through >= node_value[self.tail])
         tails = self.tail[best]
         return best[np.concatenate([[True], tails[1:] != tails[:-1]])]
+
+    def main_arcs(self, arc_areas: np.ndarray) -> np.ndarray:
+        """Each node's arc with the most area."""
+        return self.best_arcs(np.maximum.reduceat(arc_areas, self.first_arc[:-1]), arc_areas)
+
+    def in_use(self, arc_areas: np.ndarray) -> np.ndarray:
+        """The arcs with more than a rounding error of their node's area."""
+        return arc_areas > NEGLIGIBLE * np.maximum.reduceat(arc_areas, self.first_arc[:-1])[self.tail]
+
+    def forks(self, arc_areas: np.ndarray) -> np.ndarray:
+        """True for nodes with several arcs in use."""
+        return np.bincount(self.tail[self.in_use(arc_areas)], minlength=self.end) > 1
 
     def walk(self, policy: np.ndarray, start: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
         """Follow one arc per node from the given nodes. Each step gives who is still going, and their arcs."""

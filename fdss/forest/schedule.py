@@ -5,8 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fdss.forest.estate import Estate
-
-_NEGLIGIBLE = 1e-9  # Share of a node's or a stand's area that is solver noise.
+from fdss.forest.graph import NEGLIGIBLE
 
 
 @dataclass(frozen=True)
@@ -21,10 +20,7 @@ class Schedule:
 def schedule_stands(estate: Estate, arc_area: np.ndarray) -> Schedule:
     """Fill each arc with whole stands in turn, so that a node with k arcs in use splits at most k - 1 of them."""
     graph = estate.graph
-    node_value, through = np.append(np.maximum.reduceat(arc_area, graph.first_arc[:-1]), 0.0), arc_area
-    main_arc = graph.best_arcs(node_value, through)
-    in_use = arc_area > _NEGLIGIBLE * node_value[graph.tail]
-    forks = np.append(np.bincount(graph.tail[in_use], minlength=graph.end) > 1, False)
+    main_arc, in_use, forks = graph.main_arcs(arc_area), graph.in_use(arc_area), graph.forks(arc_area)
 
     stand, area, node = np.arange(len(estate.stand_area)), estate.stand_area.copy(), graph.stand_node.copy()
     arcs = np.full((len(stand), len(graph.layers)), -1, dtype=np.int32)
@@ -62,6 +58,6 @@ def _shared_out(areas: np.ndarray, wanted: np.ndarray) -> tuple[np.ndarray, np.n
     with np.errstate(invalid="ignore", divide="ignore"):
         before = np.clip((limits - (ends - areas)[:, None]) / areas[:, None], 0.0, 1.0)
     shares = np.diff(np.nan_to_num(before), axis=1)
-    shares[shares < _NEGLIGIBLE] = 0.0
+    shares[shares < NEGLIGIBLE] = 0.0
     part, arc = np.nonzero(shares)
     return part, arc, shares[part, arc] / shares.sum(axis=1)[part]

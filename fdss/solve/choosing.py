@@ -12,12 +12,14 @@ from fdss.model.mill_options import Layout
 from fdss.model.whole import Whole, whole_program
 from fdss.solve.clock import Clock, Interrupted
 from fdss.solve.conflicts import Diagnosis, relaxed_breaches
+from fdss.solve.elastic_lp import Guess
 from fdss.solve.findings import Findings
 from fdss.solve.lessons import Lessons
 from fdss.solve.options import SolveOptions
 from fdss.solve.proof import Proof
 from fdss.solve.search import Search
 from fdss.solve.simplex import SolverError
+from fdss.solve.solution import Solution, likeness
 from fdss.solve.whole_mip import solve_mip
 
 _SMALL = 150_000  # Binaries x columns x periods, up to which the whole MIP takes a second or two.
@@ -38,7 +40,7 @@ class Memory:
     """What one approach learnt on this forest, for what-if questions."""
 
     lessons: Lessons = field(default_factory=Lessons)
-    prices: np.ndarray | None = None
+    guess: Guess | None = None
     layouts: list[list[tuple[str, str, float]]] = field(default_factory=list)
 
 
@@ -83,7 +85,7 @@ def choose_layout(findings: Findings, options: SolveOptions, clock: Clock, memor
 
 def hold_layout(findings: Findings, layout: Layout, clock: Clock, memory: Memory) -> None:
     findings.method = "linear program"
-    solution = findings.offer(layout, clock, memory.prices)
+    solution = findings.offer(layout, clock, memory.guess)
     findings.is_infeasible = solution is None
     if solution is not None:
         findings.bound = solution.bound
@@ -114,7 +116,7 @@ def _solve_fast(findings: Findings, options: SolveOptions, clock: Clock, memory:
     search = Search(findings, search_clock, memory.lessons, min(work, _WORK_PER_SECOND * options.time_limit))
     try:
         search.begin(
-            [instance.mills.options.layout(mills, strict=False) for mills in known], memory.prices if is_brief else None
+            [instance.mills.options.layout(mills, strict=False) for mills in known], memory.guess if is_brief else None
         )
         if findings.best is None:
             program = choice_program(instance)[0]
@@ -129,7 +131,7 @@ def _solve_fast(findings: Findings, options: SolveOptions, clock: Clock, memory:
         findings.cut_short_by = _CAUSES[cause.status] if isinstance(cause, Interrupted) else "numerical trouble"
     if findings.best is not None:
         with suppress(SolverError):  # The bound reached before it still holds.
-            _prove(findings, findings.best.layout, clock, memory.lessons, _proof_work(instance, options))
+            _prove(findings, findings.best, clock, memory.lessons, _proof_work(instance, options))
     elif not findings.is_infeasible:
         _solve_whole(findings, options.backend, clock)
 
@@ -142,11 +144,12 @@ def _proof_work(instance: Instance, options: SolveOptions) -> float:
     return _PROOF_WORK if options.start is None else 0.0
 
 
-def _prove(findings: Findings, best: Layout, clock: Clock, lessons: Lessons, work: float) -> None:
+def _prove(findings: Findings, best: Solution, clock: Clock, lessons: Lessons, work: float) -> None:
     instance = findings.instance
     if math.isinf(work) and instance.fixed_outputs is None:
         Proof(findings, clock, lessons).run(0.0)
         # Branching seeks out where the sketch is too hopeful, which is mostly at other sizes.
+        sample = likeness(instance)
         for steps in (0, 1, 2, -1):
-            lessons.study(instance, instance.mills.options.resized(best, steps), clock)
+            lessons.study(sample, instance.mills.options.resized(best.layout, steps), clock, best.guess)
     Proof(findings, clock, lessons).run(work)

@@ -17,7 +17,7 @@ from fdss.results.formatting import number
 from fdss.results.plan import PLAN_TABLES
 from fdss.results.words import listed
 from fdss.solve.clock import Clock, Interrupted
-from fdss.solve.elastic_lp import BREACH_TOLERANCE
+from fdss.solve.elastic_lp import BREACH_TOLERANCE, Guess
 from fdss.solve.scaled import Scaled
 from fdss.solve.stand_lp import solved
 from fdss.solve.whole_mip import solve_mip
@@ -32,7 +32,7 @@ def relaxed_breaches(instance: Instance, program: Program, clock: Clock) -> Brea
     """With parts of mills allowed. What conflicts even so is a true conflict."""
     scaled = Scaled(instance, program)
     scaled.values[:], scaled.output_values[:], scaled.constant = 0.0, 0.0, 0.0
-    lp = solved(instance, scaled, clock, np.zeros(instance.estate.output_count))
+    lp = solved(instance, scaled, clock, Guess(np.zeros(instance.estate.output_count)))
 
     def cheapest(prices: np.ndarray) -> np.ndarray:
         lp.lp.set_values(lp.breach_ids, -prices)

@@ -1,9 +1,11 @@
 """A program as a warm LP in which any rule may be breached at a steep price, so that there is always a solution."""
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 
+from fdss.forest.estate import Estate
 from fdss.solve.clock import Clock
 from fdss.solve.scaled import Scaled
 from fdss.solve.simplex import Outcome, Simplex, SolverError
@@ -16,6 +18,18 @@ _INSISTENCE = (1e2, 1e4)
 PRICING_WORK = 4e-9  # For each entry of the forest's outputs.
 ADDING_WORK = 1e-3
 _PIVOTS_BY_SIZE = 2e7  # Between looks at the clock: some tenths of a second.
+
+
+@dataclass(frozen=True, eq=False)
+class Guess:
+    """Where to start on a similar problem: prices of the forest's outputs, and perhaps a harvest plan."""
+
+    prices: np.ndarray
+    estate: Estate | None = None
+    arc_areas: np.ndarray | None = None
+
+    def areas_of(self, estate: Estate) -> np.ndarray | None:
+        return self.arc_areas if estate is self.estate else None
 
 
 class Contradiction(SolverError):
@@ -117,6 +131,10 @@ class ElasticLP:
     def prices(self) -> np.ndarray:
         """Of the forest's outputs, in money."""
         return self.scaled.output_prices(self.lp.duals) * self.scaled.money
+
+    @property
+    def guess(self) -> Guess:
+        return Guess(self.prices)
 
     @property
     def columns(self) -> np.ndarray:

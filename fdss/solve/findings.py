@@ -3,13 +3,13 @@
 import math
 from collections.abc import Callable
 
-import numpy as np
 import pandas as pd
 
 from fdss.model.instance import Instance
 from fdss.model.mill_options import Layout
 from fdss.results.plan import PLAN_TABLES
 from fdss.solve.clock import Clock
+from fdss.solve.elastic_lp import Guess
 from fdss.solve.solution import Solution, settle
 
 PROVEN = 1e-6  # The relative gap at which a plan is called optimal.
@@ -38,7 +38,7 @@ class Findings:
     def is_proven(self) -> bool:
         return self.best is not None and self.bound <= self.value + self.tolerance
 
-    def offer(self, layout: Layout, clock: Clock, guess: np.ndarray | None = None) -> Solution | None:
+    def offer(self, layout: Layout, clock: Clock, guess: Guess | None = None) -> Solution | None:
         """Work out this layout's plan, and keep it if it is the best."""
         if self.best is not None and self.best.layout == layout:
             return self.best

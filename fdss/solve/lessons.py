@@ -1,12 +1,14 @@
 """What the sketch knows of the forest's rules: the prices that they gave rise to in some exact solutions."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from fdss.model.builder import layout_program, one_stage
 from fdss.model.instance import Instance
 from fdss.model.mill_options import Layout
 from fdss.solve.clock import Clock
-from fdss.solve.elastic_lp import ElasticLP
+from fdss.solve.elastic_lp import ElasticLP, Guess
 from fdss.solve.region_lp import RegionLP
 from fdss.solve.scaled import Scaled
 from fdss.solve.stand_lp import solved
@@ -41,11 +43,16 @@ class Lessons:
     def covers(self, instance: Instance, layout: Layout) -> bool:
         return min(self._distances(_intake(instance, layout)), default=np.inf) <= _ALIKE
 
-    def study(self, instance: Instance, layout: Layout, clock: Clock) -> None:
-        """Learn from the pooled program on the whole forest, with these mills."""
+    def study(self, instance: Instance, layout: Layout, clock: Clock, guess: Guess | None = None) -> None:
+        """Learn from the pooled program with these mills. `guess` may be of the exact program: its plan helps."""
         intake = _intake(instance, layout)
-        distances = self._distances(intake)
-        guess = self.prices[int(np.argmin(distances))] if min(distances, default=np.inf) <= _NEAR else None
+        if self.prices:
+            distances = self._distances(intake)
+            nearest = max(range(len(distances)), key=lambda lesson: (-distances[lesson], lesson))
+            if guess is not None:
+                guess = replace(guess, prices=self.prices[nearest])
+            elif distances[nearest] <= _NEAR:
+                guess = Guess(self.prices[nearest])
         scaled = Scaled(instance, layout_program(instance, layout, one_stage(instance))[0])
         self.learn(solved(instance, scaled, clock, guess, _TOLERANCE), intake)
 

@@ -124,11 +124,11 @@ class _Run:
         if self._forest.most_volume is None:
             self._say("Planning the harvest for the most volume")
             solution = findings.offer((), self._clock)
-            if solution is None or solution.arc_areas is None:
+            if solution is None or solution.guess.arc_areas is None:
                 return findings, None
             estate = findings.instance.estate
-            harvest = harvest_from(self._project, estate, solution.arc_areas)
-            self._forest.most_volume = solution, replace(harvest, is_tied=estate.has_tie(solution.prices))
+            harvest = harvest_from(self._project, estate, solution.guess.arc_areas)
+            self._forest.most_volume = solution, replace(harvest, is_tied=estate.has_tie(solution.guess.prices))
         findings.best, harvest = self._forest.most_volume
         findings.bound = findings.best.bound
         return findings, harvest
@@ -168,7 +168,7 @@ class _Run:
                 return self._infeasible(instance, held)
             self._clock.tick()
             return self._without_plan("time_limit" if findings.method.startswith("whole") else "not_found")
-        memory.prices = findings.best.prices
+        memory.guess = findings.best.guess
         if held is None:
             memory.layouts = [instance.mills.options.mills(layout) for layout in findings.different_layouts()]
         return publisher.plan(findings)

@@ -12,6 +12,7 @@ from fdss.solve.clock import Clock
 from fdss.solve.findings import Findings
 from fdss.solve.lessons import Lessons
 from fdss.solve.relaxation import Relaxation, Start
+from fdss.solve.solution import is_large
 from fdss.solve.valuers import Exact, is_breach
 
 _CUT_ROUNDS = 2  # At the root alone: more cuts slow each node by more than they save nodes.
@@ -110,10 +111,12 @@ class Proof:
             return -math.inf
         if findings.best is not None and layout == findings.best.layout:
             return findings.best.bound
-        self._exact = self._exact or Exact(findings.instance, self._clock)
-        if is_breach(findings.instance, self._exact.trial(layout, cutoff)):
-            return -math.inf
-        if self._exact.bound <= cutoff:
-            return self._exact.bound
-        solution = findings.offer(layout, self._clock, self._exact.lp.elastic.prices)
+        guess = None if findings.best is None else findings.best.guess
+        if not is_large(findings.instance):
+            self._exact = self._exact or Exact(findings.instance, self._clock, guess)
+            if is_breach(findings.instance, self._exact.trial(layout, cutoff)):
+                return -math.inf
+            if self._exact.bound <= cutoff:
+                return self._exact.bound
+        solution = findings.offer(layout, self._clock, guess)
         return -math.inf if solution is None else solution.bound

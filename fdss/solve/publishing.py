@@ -76,8 +76,8 @@ class Publisher:
         project, instance = self._project, findings.instance
         harvest = self._harvest
         if harvest is None:
-            assert solution.arc_areas is not None
-            harvest = harvest_from(project, instance.estate, solution.arc_areas)
+            assert solution.guess.arc_areas is not None
+            harvest = harvest_from(project, instance.estate, solution.guess.arc_areas)
         plan = replace(
             self._blank,
             status="feasible",

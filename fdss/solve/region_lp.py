@@ -26,7 +26,7 @@ class RegionLP(ElasticLP):
     ) -> None:
         super().__init__(scaled, loaded)
         self._estate = estate = instance.estate
-        self._today = np.flatnonzero(estate.supply > 0)
+        self._today = estate.kinds
         regions, self._region = np.unique(estate.node_region[self._today], return_inverse=True)
         self._count = len(regions)
         # [arc, row]: what a unit of area on each arc puts into the program's rows, and last into its objective.

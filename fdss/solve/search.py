@@ -4,22 +4,19 @@ import math
 import random
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import replace
 
-import numpy as np
-
-from fdss.forest.sampling import sampled
 from fdss.model.mill_options import Layout
 from fdss.solve.clock import Clock, Interrupted
 from fdss.solve.descent import NARROW, WIDE, Descent
+from fdss.solve.elastic_lp import Guess
 from fdss.solve.findings import ALTERNATIVES, Findings
 from fdss.solve.lessons import Lessons
 from fdss.solve.moves import Moves
 from fdss.solve.sizing import SlidingSketch
+from fdss.solve.solution import likeness
 from fdss.solve.starts import Rounding
 from fdss.solve.valuers import Exact, Screened, Sketch, Valuer, is_breach
 
-_MOST_STANDS = 2500  # Kinds of stand. A forest with many more is searched on a sample of this size.
 _MOST_OPTIMA = 8
 _SLOTS_PER_RANDOM_SHAKE = 40  # Of the square of their number.
 _MOST_CORRECTIONS = 3
@@ -32,30 +29,28 @@ class Search:
 
     def __init__(self, findings: Findings, clock: Clock, lessons: Lessons, work: float) -> None:
         self._findings, self._clock, self._lessons = findings, clock, lessons
-        self._instance = instance = findings.instance
-        if instance.fixed_outputs is None and np.count_nonzero(instance.estate.supply) > 1.3 * _MOST_STANDS:
-            self._instance = replace(instance, estate=sampled(instance.estate, _MOST_STANDS))
+        self._instance = instance = likeness(findings.instance)
         self._options = instance.mills.options
         self._moves = Moves(self._options)
         self._work, self._begun = work, clock.work
         self._stakes = instance.money
         self._optima: dict[Layout, float] = {}  # Where descents on the sliding sketch ended.
-        self._prices: dict[object, np.ndarray] = {}  # The exact prices last seen with mills of these sizes.
+        self._guesses: dict[object, Guess | None] = {}  # The exact solution last seen with mills of these sizes.
         self._exact = Exact(self._instance, clock)
         self._valued: dict[Layout, float] = {}
-        self._waiting: tuple[Layout, np.ndarray] | None = None  # The best valued, while it has no plan yet.
+        self._waiting: tuple[Layout, Guess | None] | None = None  # The best valued, while it has no plan yet.
 
     def _left(self, share: float) -> float:
         """The work that remains until this share of the budget is spent."""
         return self._begun + share * self._work - self._clock.work
 
-    def begin(self, starts: Iterable[Layout] = (), prices: np.ndarray | None = None) -> None:
-        """Reach a first plan soon. `prices` are those of the first start, if they are known."""
-        self._starts, self._is_warm = list(starts), prices is not None
+    def begin(self, starts: Iterable[Layout] = (), guess: Guess | None = None) -> None:
+        """Reach a first plan soon. `guess` is a solution for the first start, if one is known."""
+        self._starts, self._is_warm = list(starts), guess is not None
         if not self._lessons.prices:
             self._starts.append(Rounding(self._instance, self._clock, self._lessons).layout())
-        if prices is not None:
-            self._prices[self._moves.sizes(self._starts[0])] = prices
+        if guess is not None:
+            self._guesses[self._moves.sizes(self._starts[0])] = guess
         self._stakes = max(self._stakes, *(self._instance.mills.layout_cost(start) for start in self._starts))
         self._sliding = SlidingSketch(self._instance, self._clock, self._lessons)
         first = self._starts[0] = self._slide(self._starts[0], self._left(0.08), NARROW)
@@ -154,24 +149,24 @@ class Search:
             leader = self._ranked()[0]
             if self._lessons.covers(self._instance, leader):
                 return
-            self._lessons.study(self._instance, leader, self._clock)
+            self._lessons.study(self._instance, leader, self._clock, self._exact.guess)
             self._sliding = SlidingSketch(self._instance, self._clock, self._lessons)
             self._optima = {known: self._sliding.trial(known) for known in self._ranked()[:_MOST_OPTIMA]}
             self._slide(self._ranked()[0], 0.04 * self._work, NARROW)
 
     def _value(self, layout: Layout) -> None:
-        self._note(layout, self._exact.jump(layout, self._prices.get(self._moves.sizes(layout))))
+        self._note(layout, self._exact.jump(layout, self._guesses.get(self._moves.sizes(layout), self._exact.guess)))
 
     def _note(self, layout: Layout, value: float) -> None:
-        self._prices[self._moves.sizes(layout)] = self._exact.prices
+        self._guesses[self._moves.sizes(layout)] = self._exact.guess
         if self._options.violation(layout):
             return
         if self._instance is not self._findings.instance:
-            self._waiting = layout, self._exact.prices  # A sample's verdict is not final, so the forest gives its own.
+            self._waiting = layout, self._exact.guess  # A sample's verdict is not final, so the forest gives its own.
         elif not is_breach(self._instance, value):
             self._findings.values.setdefault(layout, value)
             if value > max(self._findings.value + self._findings.tolerance, *self._valued.values(), -math.inf):
-                self._waiting = layout, self._exact.prices
+                self._waiting = layout, self._exact.guess
         self._valued[layout] = value
 
     def _publish(self, clock: Clock) -> None:

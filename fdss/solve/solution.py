@@ -1,10 +1,11 @@
 """The best harvest and flows for one layout, and what more of anything would be worth."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 
+from fdss.forest.sampling import sampled
 from fdss.model.builder import layout_program, volume_program
 from fdss.model.instance import Instance
 from fdss.model.mill_options import Layout
@@ -12,11 +13,13 @@ from fdss.model.network import Network
 from fdss.results.harvest_tables import long_table
 from fdss.results.mill_tables import mill_tables
 from fdss.results.plan import PLAN_TABLES
+from fdss.solve.bundling import MOST_KINDS, solved_in_bundles
 from fdss.solve.clock import Clock
-from fdss.solve.elastic_lp import ElasticLP
+from fdss.solve.elastic_lp import ElasticLP, Guess
 from fdss.solve.scaled import Scaled
-from fdss.solve.stand_lp import StandLP, solved
+from fdss.solve.stand_lp import solved
 
+_SAMPLE = 2500  # Kinds of stand.
 _BINDING = 1e-6  # A scaled dual below this is noise.
 
 
@@ -25,22 +28,37 @@ class Solution:
     value: float
     bound: float  # For this layout.
     layout: Layout
-    prices: np.ndarray  # Of the forest's outputs: where to start on a similar problem.
-    arc_areas: np.ndarray | None  # None if the harvest was fixed.
+    guess: Guess  # With the harvest plan, unless that was fixed.
     tables: dict[str, pd.DataFrame] = field(repr=False)
 
 
-def settle(instance: Instance, layout: Layout, clock: Clock, guess: np.ndarray | None = None) -> Solution | None:
+def is_large(instance: Instance) -> bool:
+    return instance.fixed_outputs is None and len(instance.estate.kinds) > MOST_KINDS
+
+
+def likeness(instance: Instance) -> Instance:
+    """The instance to compare layouts on: itself, or a sample of it if it is large."""
+    return replace(instance, estate=sampled(instance.estate, _SAMPLE)) if is_large(instance) else instance
+
+
+def settle(instance: Instance, layout: Layout, clock: Clock, guess: Guess | None = None) -> Solution | None:
     """None if no plan with these mills keeps the rules. Without an industry, the plan with the most volume."""
     program, network = layout_program(instance, layout) if instance.industry else (volume_program(instance), None)
-    lp = solved(instance, Scaled(instance, program), clock, guess)
-    if not lp.insist(clock):
+    scaled = Scaled(instance, program)
+    lps: tuple[ElasticLP, ElasticLP] | None
+    if is_large(instance):
+        lps = solved_in_bundles(instance, scaled, clock, guess)
+    else:
+        lp = solved(instance, scaled, clock, guess)
+        lps = (lp, lp) if lp.insist(clock) else None
+    if lps is None:
         return None
-    tables = {"rule_costs": _rule_costs(lp)}
+    priced, planned = lps
+    tables = {"rule_costs": _rule_costs(priced)}
     if network is not None:
-        tables |= mill_tables(instance.mills, layout, network, lp.columns * program.columns.scale)
-        tables |= _marginal_values(instance, layout, network, lp)
-    return Solution(lp.value, lp.bound, layout, lp.prices, lp.arc_areas if isinstance(lp, StandLP) else None, tables)
+        tables |= mill_tables(instance.mills, layout, network, planned.columns * program.columns.scale)
+        tables |= _marginal_values(instance, layout, network, priced)
+    return Solution(planned.value, priced.bound, layout, replace(planned.guess, prices=priced.prices), tables)
 
 
 def _row_values(lp: ElasticLP) -> np.ndarray:

@@ -8,12 +8,12 @@ import numpy as np
 from fdss.forest.sampling import sampled
 from fdss.model.instance import Instance
 from fdss.solve.clock import Clock
-from fdss.solve.elastic_lp import ADDING_WORK, EXACT, PRICING_WORK, ElasticLP
+from fdss.solve.elastic_lp import ADDING_WORK, BREACH_PRICE, EXACT, PRICING_WORK, ElasticLP, Guess
 from fdss.solve.scaled import Scaled
 from fdss.solve.simplex import Outcome
 from fdss.solve.swaps import Swaps
 
-_CLOSE_CALLS = 0.5  # Columns at the start, per kind of stand.
+_CLOSE_CALLS = 23  # Columns at the start, times the root of the kinds of stand: a guess sharpens as they grow.
 _FEWEST_ADDED = 250
 _FIRST_PIVOTS, _MOST_PIVOTS = 100, 500  # In one run of the dual simplex.
 _THINNING, _THINNEST = 6, 250
@@ -21,20 +21,42 @@ _STEPS = (0.003, 0.01, 0.03, 0.06, 0.12, 0.25, 0.5, 1.0)
 
 
 class StandLP(ElasticLP):
-    """`guess` holds prices of the forest's outputs near those of the answer; the nearer, the faster."""
+    """The nearer the guess, the faster. Prices alone leave ties unsettled, so a guess with a plan is far better."""
 
-    def __init__(self, instance: Instance, scaled: Scaled, guess: np.ndarray, loaded: np.ndarray | None = None) -> None:
-        self._estate, self._guess = instance.estate, guess / scaled.money
-        response = self._estate.respond(self._guess)
-        self._swaps = Swaps(self._estate, response.policy, instance.area, scaled)
+    def __init__(
+        self,
+        instance: Instance,
+        scaled: Scaled,
+        guess: Guess,
+        loaded: np.ndarray | None = None,
+        close_calls: int | None = None,
+    ) -> None:
+        self._estate, self._guess = instance.estate, guess.prices / scaled.money
+        graph, response, areas = self._estate.graph, self._estate.respond(self._guess), guess.areas_of(self._estate)
+        base, used = response.policy, np.zeros(0, dtype=int)
+        if areas is not None:
+            main = graph.main_arcs(areas)
+            base = np.where(areas[main] > 0, main, base)
+            used = np.setdiff1d(np.flatnonzero(graph.in_use(areas)), base)
+        self._swaps = Swaps(self._estate, base, instance.area, scaled)
         super().__init__(scaled, loaded, self._swaps.base_outputs)
-        count = int(_CLOSE_CALLS * np.count_nonzero(self._estate.supply)) + _FEWEST_ADDED
-        self._swaps.add(self.lp, self._swaps.close_calls(response, count))
+        if close_calls is None:
+            close_calls = int(_CLOSE_CALLS * math.sqrt(len(self._estate.kinds))) + _FEWEST_ADDED
+        self._swaps.add(self.lp, np.union1d(used, self._swaps.close_calls(response, close_calls)))
         self._is_warm = False
 
     @property
     def arc_areas(self) -> np.ndarray:
         return self._swaps.arc_areas(self.lp)
+
+    @property
+    def guess(self) -> Guess:
+        return Guess(self.prices, self._estate, self.arc_areas)
+
+    def hold_to_rules(self, clock: Clock) -> None:
+        """Solve among the columns at hand, which are known to hold a plan that keeps the rules."""
+        self.lp.set_values(self.breach_ids, -BREACH_PRICE * 1e4)
+        self.optimise(clock)
 
     def solve(self, clock: Clock, tolerance: float = EXACT, cutoff: float = -math.inf) -> None:
         if not self._is_warm:
@@ -48,8 +70,9 @@ class StandLP(ElasticLP):
         prices = self.scaled.output_prices(self.lp.duals)
         response = self._estate.respond(prices)
         clock.work += 2 * PRICING_WORK * self._estate.outputs.nnz
-        self.bound = self.value + self._swaps.missed_value(response, prices) * self.scaled.money
-        return self._swaps.wanted(response)
+        missed, wanted = self._swaps.missing(response)
+        self.bound = self.value + missed * self.scaled.money
+        return wanted
 
     def _follow(self, clock: Clock, tolerance: float, cutoff: float) -> bool:
         """After a change of bounds: dual simplex in short runs. Its duals move little in each, so few columns are
@@ -78,7 +101,7 @@ class StandLP(ElasticLP):
                 return
             swing, wanted = self.scaled.output_prices(self.lp.duals) - self._guess, np.zeros(0, dtype=int)
             for step in _STEPS:
-                wanted = np.union1d(wanted, self._swaps.wanted(self._estate.respond(self._guess + step * swing)))
+                wanted = np.union1d(wanted, self._swaps.missing(self._estate.respond(self._guess + step * swing))[1])
                 if len(wanted) >= max(_FEWEST_ADDED, len(self._swaps) // 5):
                     break
             if not len(wanted):
@@ -87,20 +110,20 @@ class StandLP(ElasticLP):
             primal = True
 
 
-def guess_prices(instance: Instance, scaled: Scaled, clock: Clock) -> np.ndarray:
+def guess_prices(instance: Instance, scaled: Scaled, clock: Clock) -> Guess:
     """Prices from the same program on ever thinner samples of the forest."""
-    count = int(np.count_nonzero(instance.estate.supply))
+    count = len(instance.estate.kinds)
     thin = sampled(instance.estate, max(count // _THINNING, _THINNEST))
-    if np.count_nonzero(thin.supply) > count // 2 or not count:
-        return scaled.output_values * scaled.money
+    if len(thin.kinds) > count // 2 or not count:
+        return Guess(scaled.output_values * scaled.money)
     sample = replace(instance, estate=thin)
     lp = StandLP(sample, scaled, guess_prices(sample, scaled, clock))
     lp.solve(clock, 1e-3)
-    return lp.prices
+    return Guess(lp.prices)
 
 
 def solved(
-    instance: Instance, scaled: Scaled, clock: Clock, guess: np.ndarray | None = None, tolerance: float = EXACT
+    instance: Instance, scaled: Scaled, clock: Clock, guess: Guess | None = None, tolerance: float = EXACT
 ) -> ElasticLP:
     if instance.fixed_outputs is not None:
         lp = ElasticLP(scaled)

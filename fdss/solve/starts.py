@@ -12,7 +12,7 @@ from fdss.model.industry import Industry
 from fdss.model.instance import Instance
 from fdss.model.mill_options import Layout
 from fdss.solve.clock import Clock
-from fdss.solve.elastic_lp import ElasticLP
+from fdss.solve.elastic_lp import ElasticLP, Guess
 from fdss.solve.layout_lp import LayoutLP
 from fdss.solve.lessons import Lessons
 from fdss.solve.stand_lp import StandLP
@@ -58,7 +58,7 @@ class Rounding:
             self._lp.start(lambda scaled, loaded: lessons.forest_lp(instance, scaled, loaded))
         else:
             sample = replace(instance, estate=sampled(instance.estate, _SAMPLE))
-            guess = scaled.output_values * scaled.money
+            guess = Guess(scaled.output_values * scaled.money)
             self._lp.start(lambda scaled, loaded: StandLP(sample, scaled, guess, loaded))
 
     def layout(self, banned_types: tuple[int, ...] = ()) -> Layout:

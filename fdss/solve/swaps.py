@@ -11,6 +11,8 @@ from fdss.forest.estate import Estate, Response
 from fdss.solve.scaled import Scaled
 from fdss.solve.simplex import Simplex
 
+_TIE = 1e-11
+
 
 class Swaps:
     def __init__(self, estate: Estate, base: np.ndarray, unit: float, scaled: Scaled) -> None:
@@ -28,15 +30,14 @@ class Swaps:
     def __len__(self) -> int:
         return len(self._arcs)
 
-    def missed_value(self, response: Response, prices: np.ndarray) -> float:
-        """How much more the whole forest earns at these prices than the LP's part of it can."""
-        values = np.where(self._present, self._estate.outputs @ prices, -np.inf)
-        return response.value - float(self._graph.best_values(values)[0][:-1] @ self._estate.supply)
-
-    def wanted(self, response: Response) -> np.ndarray:
-        """Which arcs of this response are in use and have no column."""
-        arcs = response.policy[self._graph.node_areas(response.policy, self._estate.supply) > 0]
-        return arcs[~self._present[arcs]]
+    def missing(self, response: Response) -> tuple[float, np.ndarray]:
+        """How much more the whole forest earns at these prices than the LP's part of it can; and the arcs to blame."""
+        graph, supply = self._graph, self._estate.supply
+        at_hand = graph.best_values(np.where(self._present, response.arc_value, -np.inf))[0]
+        missed = (response.node_value - at_hand)[:-1]
+        is_short = missed > _TIE * np.abs(response.node_value).max()
+        arcs = response.policy[is_short & (graph.node_areas(response.policy, supply * is_short) > 0)]
+        return float(missed @ supply), arcs[~self._present[arcs]]
 
     def close_calls(self, response: Response, count: int) -> np.ndarray:
         """The arcs without a column that would win after the smallest change in prices."""

@@ -9,7 +9,7 @@ from fdss.model.builder import layout_program, one_stage
 from fdss.model.instance import Instance
 from fdss.model.mill_options import Layout
 from fdss.solve.clock import Clock
-from fdss.solve.elastic_lp import ElasticLP
+from fdss.solve.elastic_lp import ElasticLP, Guess
 from fdss.solve.layout_lp import LayoutLP
 from fdss.solve.lessons import Lessons
 from fdss.solve.moves import Moves
@@ -83,12 +83,12 @@ class Sketch:
 class Exact:
     """Every period and every stand."""
 
-    def __init__(self, instance: Instance, clock: Clock) -> None:
-        self._instance, self._clock = instance, clock
+    def __init__(self, instance: Instance, clock: Clock, guess: Guess | None = None) -> None:
+        self._instance, self._clock, self.guess = instance, clock, guess
         self.lp = LayoutLP(instance, None)
         self._centre: Layout | None = None
 
-    def jump(self, layout: Layout, guess: np.ndarray | None = None) -> float:
+    def jump(self, layout: Layout, guess: Guess | None = None) -> float:
         """Value and adopt a layout far from the last, for which a new LP is quicker than the old."""
         instance = self._instance
         if instance.fixed_outputs is not None:
@@ -104,9 +104,9 @@ class Exact:
 
     def trial(self, layout: Layout, cutoff: float = -math.inf) -> float:
         if self._centre is None:
-            return self.jump(layout)
+            return self.jump(layout, self.guess)
         if self.lp.elastic.lp.size > _BLOAT * self._fresh_size and self._instance.fixed_outputs is None:
-            self.jump(self._centre, self.prices)
+            self.jump(self._centre, self.guess)
         return self._valued(layout, cutoff)
 
     def _valued(self, layout: Layout, cutoff: float) -> float:
@@ -126,7 +126,7 @@ class Exact:
 
     def adopt(self, layout: Layout, value: float) -> tuple[Layout, float]:
         self.lp.adopt()
-        self._centre, self.prices = layout, self.lp.elastic.prices
+        self._centre, self.guess = layout, self.lp.elastic.guess
         return layout, value
 
     def option_profits(self) -> np.ndarray:

@@ -142,3 +142,18 @@ def test_an_exported_model_solves_to_the_same_value(seed, suffix, tmp_path):
     reader.readModel(str(path))
     reader.run()
     assert reader.getObjectiveValue() == close_to(best.value, 1e-9)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_stands_solved_in_bundles_give_the_reference_s_plan(seed, monkeypatch):
+    monkeypatch.setattr("fdss.solve.solution.MOST_KINDS", 0)
+    monkeypatch.setattr("fdss.solve.bundling._FIRST_BUNDLES", 1)
+    project = random_project(seed)
+    stands = project.rows("stands")
+    twins = [
+        row | {"stand": f"{row['stand']}-{n}", "stocking": row["stocking"] * n} for row in stands for n in (0.4, 1.5)
+    ]
+    project = project.with_rows("stands", twins)
+    best, plan = best_npv(project), solved(project, method="fast")
+    assert plan.npv == (best and pytest.approx(best.value, rel=2e-6, abs=0.01))
+    assert best is None or plan.bound >= best.value - 1e-6 * abs(best.value) - 0.01
