@@ -17,7 +17,17 @@ from tests.support.public_cases import LAB_VOLUME, TSA29_VOLUME, lab_forest, lab
 from tests.support.warehouses import published_optima, warehouse_project
 
 BASELINE_SECONDS = 300.0
-_PRICE_CHANGES = (("sPlp", 0.95), ("sPlp", 0.8), ("Energy", 1.3), ("lumber", 1.2), ("pulp", 1.2), ("hPlp", 0.9))
+_PRICE_CHANGES = {
+    "Six price changes of up to 30%": (
+        ("sPlp", 0.95),
+        ("sPlp", 0.8),
+        ("Energy", 1.3),
+        ("lumber", 1.2),
+        ("pulp", 1.2),
+        ("hPlp", 0.9),
+    ),
+    "All prices -30%, or energy -50%": (("*", 0.7), ("Energy", 0.5)),
+}
 _OTHER_FORESTS, _LONG_EFFORT = 8, 8.0
 
 
@@ -66,11 +76,11 @@ def baseline(shared: Path) -> Iterator[Row]:
         )
 
 
-def _what_if_seconds(shared: Path) -> dict[str, list[float]]:
+def _what_if_seconds(shared: Path, changes: tuple[tuple[str, float], ...]) -> dict[str, list[float]]:
     project, planner = lab_forest(shared), Planner()
     mills = planner.solve(project, SolveOptions())[0].mills
     seconds: dict[str, list[float]] = {"mills": [], "start": []}
-    for row, factor in _PRICE_CHANGES:
+    for row, factor in changes:
         for how, taken in seconds.items():
             begun = time.perf_counter()
             planner.solve(project, SolveOptions(changes=(Change("products", row, "price", factor),), **{how: mills}))
@@ -79,18 +89,13 @@ def _what_if_seconds(shared: Path) -> dict[str, list[float]]:
 
 
 def what_if(shared: Path) -> Iterator[Row]:
-    seconds = apart(_what_if_seconds, shared)
-    for how, work, target in (
-        ("mills", "Price change, same mills", 0.3),
-        ("start", "Price change, mills re-chosen", 3),
-    ):
-        taken = seconds[how]
-        yield Row(
-            work,
-            f"{target} s",
-            f"{min(taken):.2f} to {max(taken):.2f} s over {len(taken)} changes",
-            max(taken) <= target,
-        )
+    for size, changes in _PRICE_CHANGES.items():
+        seconds = apart(_what_if_seconds, shared, changes)
+        for how, mills, target in (("mills", "same mills", 0.3), ("start", "mills re-chosen", 3)):
+            taken = seconds[how]
+            yield Row(
+                f"{size}, {mills}", f"{target} s", f"{min(taken):.2f} to {max(taken):.2f} s", max(taken) <= target
+            )
 
 
 def scale(shared: Path) -> Iterator[Row]:

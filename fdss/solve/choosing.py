@@ -40,8 +40,15 @@ class Memory:
     """What one approach learnt on this forest, for what-if questions."""
 
     lessons: Lessons = field(default_factory=Lessons)
-    guess: Guess | None = None
+    guesses: dict[Layout, Guess] = field(default_factory=dict)  # The newest last.
     layouts: list[list[tuple[str, str, float]]] = field(default_factory=list)
+
+    def guess(self, layout: Layout) -> Guess | None:
+        return self.guesses.get(layout) or next(reversed(self.guesses.values()), None)
+
+    def remember(self, solution: Solution) -> None:
+        others = [entry for entry in self.guesses.items() if entry[0] != solution.layout]
+        self.guesses = dict([*others[-2:], (solution.layout, solution.guess)])
 
 
 def is_small(instance: Instance) -> bool:
@@ -85,7 +92,7 @@ def choose_layout(findings: Findings, options: SolveOptions, clock: Clock, memor
 
 def hold_layout(findings: Findings, layout: Layout, clock: Clock, memory: Memory) -> None:
     findings.method = "linear program"
-    solution = findings.offer(layout, clock, memory.guess)
+    solution = findings.offer(layout, clock, memory.guess(layout))
     findings.is_infeasible = solution is None
     if solution is not None:
         findings.bound = solution.bound
@@ -111,13 +118,12 @@ def _solve_fast(findings: Findings, options: SolveOptions, clock: Clock, memory:
     instance, is_brief = findings.instance, options.start is not None
     findings.method = "fast"
     known = [] if options.start is None else [options.start, *memory.layouts]
+    starts = [instance.mills.options.layout(mills, strict=False) for mills in known]
     search_clock = clock.share(1.0)
     work = search_work(instance) * options.effort * (_BRIEF if is_brief else 1.0)
     search = Search(findings, search_clock, memory.lessons, min(work, _WORK_PER_SECOND * options.time_limit))
     try:
-        search.begin(
-            [instance.mills.options.layout(mills, strict=False) for mills in known], memory.guess if is_brief else None
-        )
+        search.begin(starts, memory.guess(starts[0]) if starts else None)
         if findings.best is None:
             program = choice_program(instance)[0]
             findings.is_infeasible = Diagnosis(program, relaxed_breaches(instance, program, clock)).is_infeasible

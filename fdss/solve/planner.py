@@ -168,7 +168,7 @@ class _Run:
                 return self._infeasible(instance, held)
             self._clock.tick()
             return self._without_plan("time_limit" if findings.method.startswith("whole") else "not_found")
-        memory.guess = findings.best.guess
+        memory.remember(findings.best)
         if held is None:
             memory.layouts = [instance.mills.options.mills(layout) for layout in findings.different_layouts()]
         return publisher.plan(findings)

@@ -53,7 +53,7 @@ class Search:
             self._guesses[self._moves.sizes(self._starts[0])] = guess
         self._stakes = max(self._stakes, *(self._instance.mills.layout_cost(start) for start in self._starts))
         self._sliding = SlidingSketch(self._instance, self._clock, self._lessons)
-        first = self._starts[0] = self._slide(self._starts[0], self._left(0.08), NARROW)
+        first = self._starts[0] = self._slide(self._starts[0], self._left(0.07), NARROW)
         self._stakes = max(self._stakes, self._optima[first])
         if self._findings.best is None:
             if self._options.violation(first):
