@@ -12,8 +12,7 @@ class Bundles:
     """`label` numbers the bundles from 0, with one entry for each of the estate's kinds of stand."""
 
     def __init__(self, whole: Estate, label: np.ndarray) -> None:
-        self._whole, self.label, graph = whole, label, whole.graph
-        today = whole.kinds
+        graph, today = whole.graph, whole.kinds
         area = np.bincount(label, whole.supply[today])
         leader = today[np.unique(label, return_index=True)[1]]
         # Each member's arcs are averaged into the same arcs of the bundle's first member.

@@ -71,8 +71,8 @@ class Industry:
         """The size of the money that goes with a unit of volume."""
         prices = self.prices
         distance = self.region_distance.mean() if self.region_distance.size else 0.0
-        sizes = (self.margin * self.level_per_volume[:, None], prices.haul * distance + prices.loading)
-        sizes += (prices.harvest, prices.stumpage, prices.market, np.nan_to_num(prices.disposal))  # type: ignore[assignment]
+        sizes = [self.margin * self.level_per_volume[:, None], prices.haul * distance + prices.loading]
+        sizes += [prices.harvest, prices.stumpage, prices.market, np.nan_to_num(prices.disposal)]
         return max(float(np.abs(size).max(initial=0.0)) for size in sizes) or 1.0
 
 

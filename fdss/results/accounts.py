@@ -8,18 +8,14 @@ import pandas as pd
 from fdss.forest.yields import positions
 from fdss.model.prices import Prices
 from fdss.project.project import Project
-from fdss.results.plan import COST_TERMS, Plan
-
-# What these tables say holds only at the prices that the plan was solved for.
-_TIED_TO_PRICES = ("log_values", "capacity_values", "rule_costs", "alternatives")
+from fdss.results.plan import COST_TERMS, Plan, unproven
 
 
 def reprice(plan: Plan, project: Project) -> Plan:
     """The same cuts, mills and flows at this project's prices, costs and discount rate."""
     if plan.npv is None:
         return plan
-    tables = {name: table for name, table in plan.tables.items() if name not in _TIED_TO_PRICES}
-    return priced(replace(plan, status="feasible", bound=None, fingerprint=project.fingerprint, tables=tables), project)
+    return priced(replace(unproven(plan), fingerprint=project.fingerprint), project)
 
 
 def priced(plan: Plan, project: Project) -> Plan:

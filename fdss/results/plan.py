@@ -1,7 +1,7 @@
 """A plan: headline figures and plain tables."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple
 
 import pandas as pd
@@ -91,3 +91,10 @@ class Plan:
     def table(self, name: str) -> pd.DataFrame:
         """One of PLAN_TABLES; empty if this plan has nothing to put in it."""
         return self.tables[name] if name in self.tables else pd.DataFrame(columns=list(PLAN_TABLES[name]))
+
+
+def unproven(plan: Plan) -> Plan:
+    """The same decisions, without what holds only for the very problem that they were solved for."""
+    explanations = ("log_values", "capacity_values", "rule_costs", "alternatives")
+    tables = {name: table for name, table in plan.tables.items() if name not in explanations}
+    return replace(plan, status="feasible", bound=None, tables=tables)

@@ -110,8 +110,9 @@ def _solve_whole(findings: Findings, backend: str, clock: Clock) -> None:
 def _look_around(findings: Findings, best: Layout, clock: Clock, memory: Memory) -> None:
     """The best layout is proven; this finds the ones to show beside it."""
     search = Search(findings, clock, memory.lessons, _ALTERNATIVES_WORK)
-    search.begin([best])
-    search.finish()
+    with suppress(SolverError):
+        search.begin([best])
+        search.finish()
 
 
 def _solve_fast(findings: Findings, options: SolveOptions, clock: Clock, memory: Memory) -> None:

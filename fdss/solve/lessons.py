@@ -57,7 +57,7 @@ class Lessons:
         self.learn(solved(instance, scaled, clock, guess, _TOLERANCE), intake)
 
     def forest_lp(self, instance: Instance, scaled: Scaled, loaded: np.ndarray | None = None) -> ElasticLP:
-        if instance.fixed_outputs is not None:
+        if instance.fixed_outputs is not None or not len(instance.estate.kinds):
             return ElasticLP(scaled, loaded)
         return RegionLP(instance, scaled, self.prices, loaded)
 

@@ -6,10 +6,11 @@ from dataclasses import dataclass, field, replace
 from fdss.forest.estate import Estate, estate_key
 from fdss.model.industry import Industry
 from fdss.model.instance import Instance
+from fdss.model.mill_options import Layout
 from fdss.project.project import Project
 from fdss.results.harvest_tables import Harvest, harvest_from
 from fdss.results.hedge import Hedge
-from fdss.results.plan import Plan
+from fdss.results.plan import Plan, Status, unproven
 from fdss.solve.choosing import Memory, choose_layout, hold_layout
 from fdss.solve.clock import Clock, Interrupted
 from fdss.solve.conflicts import explain
@@ -115,8 +116,8 @@ class _Run:
                 return _adopted(rivals[0], self._clock)
             return self._without_plan(interruption.status)
 
-    def _without_plan(self, status: str) -> Plan:
-        return replace(self._blank, status=status, seconds=self._clock.elapsed, notes=(_NO_PLAN[status],))  # type: ignore[arg-type]
+    def _without_plan(self, status: Status) -> Plan:
+        return replace(self._blank, status=status, seconds=self._clock.elapsed, notes=(_NO_PLAN[status],))
 
     def _most_volume(self) -> tuple[Findings, Harvest | None]:
         findings = Findings(Instance(self._project, self._estate(with_mills=False)))
@@ -179,7 +180,7 @@ class _Run:
             if findings.value < (rival.npv or 0.0) - findings.tolerance:
                 findings.offer(findings.instance.mills.options.layout(rival.mills), self._clock)
 
-    def _infeasible(self, instance: Instance, held: tuple[int, ...] | None) -> Plan:
+    def _infeasible(self, instance: Instance, held: Layout | None) -> Plan:
         self._say("There is no plan. Finding out why")
         conflicts, notes = explain(instance, held, self._clock)
         if instance.fixed_outputs is not None:
@@ -195,15 +196,5 @@ class _Run:
 
 def _adopted(separate: Plan, clock: Clock) -> Plan:
     """The separate plan is an integrated plan too, and stands in when the search was cut short before it beat it."""
-    separate_only = ("log_values", "capacity_values", "rule_costs", "alternatives")
     note = "The search ended before it found a plan better than the separate one, which is shown instead."
-    tables = {name: table for name, table in separate.tables.items() if name not in separate_only}
-    return replace(
-        separate,
-        approach="integrated",
-        status="feasible",
-        bound=None,
-        seconds=clock.elapsed,
-        tables=tables,
-        notes=(note, *separate.notes),
-    )
+    return replace(unproven(separate), approach="integrated", seconds=clock.elapsed, notes=(note, *separate.notes))

@@ -69,7 +69,7 @@ class Publisher:
             plan = replace(plan, notes=(*plan.notes, note))
         if plan.npv is None:
             return plan
-        bound = max(findings.bound, plan.npv) if math.isfinite(findings.bound) else None
+        bound = float(max(findings.bound, plan.npv)) if math.isfinite(findings.bound) else None
         return replace(plan, bound=bound, tables={**plan.tables, "alternatives": findings.alternatives()})
 
     def _audited(self, findings: Findings, solution: Solution) -> Plan:

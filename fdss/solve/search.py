@@ -57,9 +57,8 @@ class Search:
         self._stakes = max(self._stakes, self._optima[first])
         if self._findings.best is None:
             if self._options.violation(first):
-                first, _ = self._descent(Sketch(self._instance, self._clock, self._lessons)).run(
-                    first, 0.0, self._moves.resizings, NARROW
-                )
+                mending = self._descent(Sketch(self._instance, self._clock, self._lessons))
+                first, _ = mending.run(first, 0.0, self._moves.resizings, NARROW)
             self._value(first)
             self._publish(self._clock)
 
@@ -171,9 +170,8 @@ class Search:
 
     def _publish(self, clock: Clock) -> None:
         if self._waiting is not None:
-            work = clock.work
-            self._findings.offer(self._waiting[0], clock, self._waiting[1])
-            self._waiting, self._begun = (
-                None,
-                self._begun + (clock.work - work) * (self._instance is not self._findings.instance),
-            )
+            (layout, guess), work = self._waiting, clock.work
+            self._findings.offer(layout, clock, guess)
+            self._waiting = None
+            if self._instance is not self._findings.instance:
+                self._begun += clock.work - work  # A large forest's plans do not come out of the search's budget.

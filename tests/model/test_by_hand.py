@@ -205,3 +205,18 @@ def test_the_separate_plan_cuts_wood_that_the_integrated_plan_leaves():
 def test_a_held_layout_is_kept_even_at_a_loss():
     plan = solved(small(sites=TWO_SITES), mills=(Mill("saw", "near", 1000), Mill("saw", "far", 1000)))
     assert plan.npv == pytest.approx(10_000 * 50 - 2 * MILL)
+
+
+@pytest.mark.parametrize("method", ["auto", "fast", "whole"])
+@pytest.mark.parametrize(
+    "cell",
+    [
+        ("stands", "a", "area", 0),
+        ("stands", "a", "harvestable", "no"),
+        ("stands", "a", "stocking", 0),
+        ("curves", "pine", "min_age", 500),
+    ],
+)
+def test_with_nothing_to_cut_nothing_is_built(cell, method):
+    plan = solved(small(cell), method=method, approach="both")
+    assert (plan.status, plan.npv, plan.mills, plan.total_volume) == ("optimal", 0, (), 0)
