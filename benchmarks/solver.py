@@ -66,13 +66,14 @@ def baseline(shared: Path) -> Iterator[Row]:
         run = cold(lab_forest(shared), method="whole", backend=backend, time_limit=BASELINE_SECONDS)
         # A back end gives its plan only at the end, so if that is within 1% the ratio is unknown.
         missed = run.reaches(best * 0.99) == float("inf")
-        ratio = f"over {BASELINE_SECONDS / fast:.0f} times sooner" if missed else "ratio unknown"
+        sooner = min(run.seconds, BASELINE_SECONDS) / fast
+        ratio = f"over {sooner:.0f} times sooner" if missed else "ratio unknown"
         measured = f"fast: {fast:.1f} s; {backend.upper()} at {run.seconds:.0f} s: {_against(run, best)}; {ratio}"
         yield Row(
             f"Against the whole MIP on {backend.upper()}",
             "30 times sooner to 1%",
             measured,
-            missed and BASELINE_SECONDS / fast >= 30,
+            missed and sooner >= 30,
         )
 
 
