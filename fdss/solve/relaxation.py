@@ -70,15 +70,15 @@ class Relaxation:
         least, most = np.zeros(len(self._slot)), self._allowed.astype(float)
         rows = list(start.rows)
         for counted, lower, upper in decisions:
-            members = self.sets.indices[self.sets.indptr[counted] : self.sets.indptr[counted + 1]]
+            members = self._members(counted)
             if upper == 0:
                 most[members] = 0.0
             elif len(members) == 1 and lower <= 1:
                 least[members] = np.maximum(least[members], lower)
             elif not any(
-                row.ids is self._members(counted)[0] and (row.lower, row.upper) == (lower, upper) for row in start.rows
+                row.ids is self._counting(counted)[0] and (row.lower, row.upper) == (lower, upper) for row in start.rows
             ):
-                rows.append(Row(*self._members(counted), lower, upper))
+                rows.append(Row(*self._counting(counted), lower, upper))
         self.is_free = least < most
         self._lp.keep_rows(self._own_rows)
         self._rows = []
@@ -90,9 +90,13 @@ class Relaxation:
             self._lp.restore(start.basis)
         self._elastic.forget()
 
-    def _members(self, counted: int) -> tuple[np.ndarray, np.ndarray]:
+    def _members(self, counted: int) -> np.ndarray:
+        return self.sets.indices[self.sets.indptr[counted] : self.sets.indptr[counted + 1]]
+
+    def _counting(self, counted: int) -> tuple[np.ndarray, np.ndarray]:
+        """The columns and coefficients of the row that counts a set's mills."""
         if counted not in self._set_rows:
-            members = self.sets.indices[self.sets.indptr[counted] : self.sets.indptr[counted + 1]]
+            members = self._members(counted)
             slots = np.unique(self._slot[members])
             is_whole_slots = len(members) == np.isin(self._slot, slots).sum()
             ids = self._open[slots] if is_whole_slots else self._build[members]

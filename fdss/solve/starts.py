@@ -66,7 +66,7 @@ class Rounding:
         slot_type = self._options.slot_type
         room = np.where(np.isin(slot_type, banned_types), 0.0, self._room)
         for step in count():
-            self._lp.limit_levels(np.zeros(len(room)), room.copy())
+            self._lp.limit_levels(np.zeros(len(room)), room)
             self._lp.elastic.solve(self._clock, _TOLERANCE)
             self._lp.adopt()
             level = self._lp.elastic.columns[self._levels]
