@@ -2,7 +2,7 @@
 
 import shapely
 
-from fdss.exchange.importers.mapping.column_synonyms import named, search_sample
+from fdss.exchange.importers.mapping.column_synonyms import heading_score, named
 from fdss.exchange.importers.mapping.session import ImportSession
 from fdss.exchange.importers.mapping.source_table import Source
 from fdss.exchange.importers.places.mills import capacity_columns
@@ -31,25 +31,25 @@ def fitness(project: Project, sheet: str, source: Source) -> dict[str, float]:
     """How much a sheet looks like each table. Of equals, the first counts."""
 
     def has(meaning: str) -> float:
-        return max((search_sample(column, meaning) for column in source.columns), default=0.0)
+        return max((heading_score(column, meaning) for column in source.columns), default=0.0)
 
     dimensions = set() if source.shapes is None else set(shapely.get_dimensions(source.shapes[:100]).tolist())
     outlined, located = 2 in dimensions, 0 in dimensions or bool(has("x") and has("y"))
     aged = bool(has("age") or has("planted"))
     stands = has("area") + 2 * outlined + 2 * (has("stand") > 2.5)
     if stands:
-        stands += 2 * aged + search_sample(sheet, "stands")
+        stands += 2 * aged + heading_score(sheet, "stands")
     regions = 0.0
     if (outlined or located) and not aged:
         one_row_each = any(source.distinct(column) == len(source) for column in named(source.columns, "region"))
         # Outlines of regions often come with their area, so once there are stands that is no sign of more stands.
-        regions = 2 * search_sample(sheet, "regions") + one_row_each * (5.5 if project.row_count("stands") else 1.5)
+        regions = 2 * heading_score(sheet, "regions") + one_row_each * (5.5 if project.row_count("stands") else 1.5)
     return {
         "stands": stands + bool(source.columns) / 10,
         "yields": 0.0 if outlined or 0 in dimensions else max(yield_table_fitness(sheet, source) - 0.5, 0.0),
         "regions": regions,
-        "mills": bool(capacity_columns(source)[0]) * (1 + located + search_sample(sheet, "mills")),
-        "sites": located * (0.9 + search_sample(sheet, "sites")),
+        "mills": bool(capacity_columns(source)[0]) * (1 + located + heading_score(sheet, "mills")),
+        "sites": located * (0.9 + heading_score(sheet, "sites")),
         "schedules": schedules_fitness(sheet, source),
         "roads": 20.0 * (1 in dimensions and not outlined),
     }

@@ -63,11 +63,11 @@ def _likeliest_cause(project: Project, rows: dict[int, dict], problem: Problem) 
     keys = project.keys(problem.table) if problem.table else []
     key = dict(enumerate(keys, FIRST_DATA_ROW)).get(problem.row or 0)
 
-    def search_sample(position: int) -> tuple[bool, ...]:
+    def likeness(position: int) -> tuple[bool, ...]:
         row = rows[position]
         return row["table"] == problem.table, row["column"] == problem.column, row["row"] == key
 
-    return max(rows, key=search_sample)
+    return max(rows, key=likeness)
 
 
 def check_probabilities(project: Project) -> list[Problem]:

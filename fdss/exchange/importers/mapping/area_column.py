@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fdss.exchange.importers.mapping.column_synonyms import named, plain, search_sample
+from fdss.exchange.importers.mapping.column_synonyms import heading_score, named, plain
 from fdss.exchange.importers.mapping.heading_units import area_unit_in, scale_in
 from fdss.exchange.importers.mapping.session import ImportSession
 from fdss.exchange.importers.mapping.source_table import Source
@@ -21,7 +21,7 @@ _FEWEST_COMPARED = 4  # Different areas. With fewer, any column might follow the
 def area_column(session: ImportSession, source: Source, measured: np.ndarray | None) -> str:
     """Blank if the shapes are to be measured. `measured` holds their areas in square metres."""
     column = _chosen(session, source, measured)
-    is_settled = not column or not session.is_guessed(QUESTION) or search_sample(column, "net")
+    is_settled = not column or not session.is_guessed(QUESTION) or heading_score(column, "net")
     if not is_settled and (smaller := _slightly_smaller(source, column)):
         session.offer(QUESTION, _totals(source, [column, *smaller]))
         message = (
@@ -51,7 +51,7 @@ def _chosen(session: ImportSession, source: Source, measured: np.ndarray | None)
     numeric = [column for column in source.columns if source.holds_numbers(column)]
     # A column that is plainly named area counts even if its cells are bad, so that they get their own errors.
     guesses = named(numeric, "area") or [
-        column for column in named(source.columns, "area") if search_sample(column, "area") > 2
+        column for column in named(source.columns, "area") if heading_score(column, "area") > 2
     ]
     guesses.sort(key=_is_second_best)
     agreeing = [] if measured is None else [c for c in numeric if unit_by_shapes(source.numbers(c), measured)]
@@ -62,7 +62,7 @@ def _chosen(session: ImportSession, source: Source, measured: np.ndarray | None)
     if not guesses:
         columns = ", ".join(list(source.columns)[:30])
         message = f"No column was recognised as the area. Say which one holds it: {columns}."
-        possible = [column for column in numeric if not any(search_sample(column, each) for each in _NO_AREAS)]
+        possible = [column for column in numeric if not any(heading_score(column, each) for each in _NO_AREAS)]
         session.doubt(QUESTION, message, _totals(source, possible))
         return session.column(QUESTION, [], source.columns)
     rivals = [column for column in guesses if not _is_second_best(column)]
@@ -84,7 +84,7 @@ def unit_by_shapes(numbers: np.ndarray, measured: np.ndarray) -> str:
 
 
 def _is_second_best(column: str) -> bool:
-    return is_made_by_a_gis(column) or bool(search_sample(column, "harvestable") or search_sample(column, "reserved"))
+    return is_made_by_a_gis(column) or bool(heading_score(column, "harvestable") or heading_score(column, "reserved"))
 
 
 def _among_rivals(session: ImportSession, source: Source, columns: list[str], agreeing: list[str]) -> str:
@@ -100,7 +100,7 @@ def _among_rivals(session: ImportSession, source: Source, columns: list[str], ag
         close = []
     else:
         close = [column for column in rivals if _plainness(column) >= _plainness(best)]
-    if not nets and best not in agreeing and search_sample(best, "area") <= 2:
+    if not nets and best not in agreeing and heading_score(best, "area") <= 2:
         # An area that repeats where another does not may be that of the whole compartment.
         close += [column for column in columns if source.distinct(column) > 1.5 * source.distinct(best)]
     meanings = _totals(source, [best, *rivals, *close])
@@ -112,7 +112,7 @@ def _among_rivals(session: ImportSession, source: Source, columns: list[str], ag
         session.offer(QUESTION, meanings)
     reason = f"it is net, unlike '{rivals[0]}'" if nets and rivals else "by its name"
     column = session.column(QUESTION, [best], source.columns, reason)
-    if session.is_guessed(QUESTION) and first in rivals and _plainness(first) > 0 and not search_sample(first, "gross"):
+    if session.is_guessed(QUESTION) and first in rivals and _plainness(first) > 0 and not heading_score(first, "gross"):
         message = f"This is read as the area, since it is the net one. '{first}' {meanings[first]}."
         session.warn("stands", message, column, remedy=QUESTION)
     return column
@@ -120,8 +120,8 @@ def _among_rivals(session: ImportSession, source: Source, columns: list[str], ag
 
 def _plainness(column: str) -> float:
     """Above 0 for Area, Hectares or Stand area, and 0 for a heading with further words."""
-    score = search_sample(column, "area")
-    return score if score > 2 else float(bool(search_sample(column.casefold().replace("area", ""), "stand")))
+    score = heading_score(column, "area")
+    return score if score > 2 else float(bool(heading_score(column.casefold().replace("area", ""), "stand")))
 
 
 def _is_another_area(source: Source, best: str, other: str) -> bool:

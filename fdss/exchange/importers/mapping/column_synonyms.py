@@ -126,7 +126,7 @@ def plain(header: str) -> str:
 
 
 @lru_cache(maxsize=65536)
-def search_sample(header: str, meaning: str) -> float:
+def heading_score(header: str, meaning: str) -> float:
     """Above 2 if the header is a word for this meaning, above 1 if it holds one, else 0."""
     synonyms, words = _WORDS[meaning].split(), words_of(header)
     if any(fnmatchcase(word, pattern) for pattern in _MISLEADING.get(meaning, "").split() for word in words):
@@ -148,7 +148,7 @@ def search_sample(header: str, meaning: str) -> float:
 
 def named(headers: Iterable[str], meaning: str) -> list[str]:
     """The headers that may have this meaning, the likeliest first."""
-    scores = {header: search_sample(header, meaning) for header in headers}
+    scores = {header: heading_score(header, meaning) for header in headers}
     return sorted(filter(scores.__getitem__, scores), key=lambda header: -scores[header])
 
 

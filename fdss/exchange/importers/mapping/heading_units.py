@@ -3,7 +3,7 @@
 import re
 import unicodedata
 
-from fdss.exchange.importers.mapping.column_synonyms import parts_of, plain, search_sample
+from fdss.exchange.importers.mapping.column_synonyms import heading_score, parts_of, plain
 
 # Patterns for a whole word, or two run together. Of two units in a heading, the one listed first counts.
 _AREA_UNITS = {
@@ -80,7 +80,7 @@ def unknown_unit_in(heading: str) -> str:
     if rare := sorted(part for part in parts_of(heading) if re.fullmatch(_OTHER_AREA_UNITS, part)):
         return rare[0]
     word = _bracketed(heading)
-    is_known = word in ("gis", "file", "joined") or any(search_sample(word, each) for each in ("net", "gross", "total"))
+    is_known = word in ("gis", "file", "joined") or any(heading_score(word, each) for each in ("net", "gross", "total"))
     return "" if is_known else word
 
 
@@ -92,7 +92,7 @@ def unknown_rate_in(heading: str) -> str:
     if volume_unit_in(heading):
         is_unknown = bool(volume_unit_in(wood)) and not area_unit_in(heading)
     else:
-        is_unknown = bool(bracket and area_unit_in(land)) and not search_sample(wood, "volume")
+        is_unknown = bool(bracket and area_unit_in(land)) and not heading_score(wood, "volume")
     return f"{wood}/{land}" if is_unknown else ""
 
 

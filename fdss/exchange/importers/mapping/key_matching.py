@@ -8,7 +8,7 @@ from difflib import SequenceMatcher
 import numpy as np
 import pandas as pd
 
-from fdss.exchange.importers.mapping.column_synonyms import plain, search_sample
+from fdss.exchange.importers.mapping.column_synonyms import heading_score, plain
 from fdss.exchange.importers.mapping.source_table import KEY_JOINER, Source
 
 WILDCARD = "?"
@@ -58,7 +58,7 @@ def partner(stands: Source, header: str, values: Iterable[str], excluded: Iterab
         covered = sum(text in known for text in sample) / max(1, len(sample))
         same_name = plain(column) == plain(header)
         if covered > 0.5 or (same_name and (covered or WILDCARD in known)):
-            alike = SequenceMatcher(None, plain(column), plain(header)).ratio() + search_sample(column, "curve") / 6
+            alike = SequenceMatcher(None, plain(column), plain(header)).ratio() + heading_score(column, "curve") / 6
             variety = len(known.intersection(map(folded, set(stands.keys(column))))) / len(known)
             scores.append((covered + 2 * same_name + (alike + variety) / 4, column))
     return max(scores, key=lambda score: score[0], default=(0.0, ""))
@@ -69,7 +69,7 @@ def shared_key(stands: Source, table: Source) -> tuple[str, ...]:
 
     def key_columns(source: Source) -> list[str]:
         measures = ("area", "age", "volume", "x", "y")
-        return [column for column in source.columns if not any(search_sample(column, each) for each in measures)]
+        return [column for column in source.columns if not any(heading_score(column, each) for each in measures)]
 
     samples = {column: [folded(text) for text in stands.sample(column)] for column in key_columns(stands)}
     pairs = {}
@@ -80,7 +80,7 @@ def shared_key(stands: Source, table: Source) -> tuple[str, ...]:
             is_namesake = plain(own) == plain(other)
             variety = len(set(sample)) / max(1, len(sample))
             if (is_namesake and covered) or (covered > 0.5 and variety > 0.9):
-                is_named = bool(search_sample(own, "stand")) + bool(search_sample(other, "stand"))
+                is_named = bool(heading_score(own, "stand")) + bool(heading_score(other, "stand"))
                 pairs[own, other] = 2 * variety + covered + is_namesake / 2 + is_named / 4
     return max(pairs, key=pairs.__getitem__, default=())
 
@@ -94,7 +94,7 @@ def guess_key(
     """
     candidates = [column for column in candidates if set(yields.keys(column)) - {WILDCARD, ""}]
     if stands is None:
-        ranked = [(column, "") for column in sorted(candidates, key=lambda column: -search_sample(column, "curve"))]
+        ranked = [(column, "") for column in sorted(candidates, key=lambda column: -heading_score(column, "curve"))]
     else:
         scored = {column: partner(stands, column, set(yields.keys(column)), excluded) for column in candidates}
         ranked = [(column, scored[column][1]) for column in sorted(scored, key=lambda column: -scored[column][0])]

@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 
 from fdss.exchange.importers.mapping.bad_rows import report_bad_rows
-from fdss.exchange.importers.mapping.column_synonyms import named, search_sample
+from fdss.exchange.importers.mapping.column_synonyms import heading_score, named
 from fdss.exchange.importers.mapping.session import ASSUMED, ImportSession
 from fdss.exchange.importers.mapping.source_table import Source
 from fdss.project.geography import (
@@ -114,7 +114,7 @@ def _guess_system(project: Project, source: Source, shapes: np.ndarray, x_column
         return source.crs, "the file says so"
     west, south, east, north = shapely.total_bounds(shapes)
     if max(-west, east) <= 180 and max(-south, north) <= 90:
-        if x_column and search_sample(x_column, "degrees"):
+        if x_column and heading_score(x_column, "degrees"):
             return DEGREES, "by the columns' names"
         tiny_shapes = not x_column and np.nanmedian(shapely.area(shapes)) < 1
         coordinates = shapely.get_coordinates(shapes[:1000])

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from fdss.exchange.importers.mapping.column_synonyms import named, search_sample
+from fdss.exchange.importers.mapping.column_synonyms import heading_score, named
 from fdss.exchange.importers.mapping.key_matching import one_spelling
 from fdss.exchange.importers.mapping.session import ImportSession
 from fdss.exchange.importers.mapping.source_table import Source
@@ -82,7 +82,7 @@ def _region_columns(session: ImportSession, source: Source) -> list[str]:
     """Those with few names first. One with many must be plainly headed, as block_id may be the stand's own number."""
     counts = {column: source.distinct(column) for column in named(source.columns, "region")}
     few = [column for column, count in counts.items() if 0 < count <= _MOST_USUAL_REGIONS]
-    many = [c for c, count in counts.items() if count > _MOST_USUAL_REGIONS and search_sample(c, "region") > 2]
+    many = [c for c, count in counts.items() if count > _MOST_USUAL_REGIONS and heading_score(c, "region") > 2]
     columns = few + [column for column in many if counts[column] <= MOST_REGIONS]
     if many and not columns and not session.is_known("regions_from"):
         message = f"This has {counts[many[0]]:,} names, and the limit is {MOST_REGIONS:,} regions, so it is not used."

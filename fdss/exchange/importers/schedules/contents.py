@@ -8,7 +8,7 @@ import pandas as pd
 
 from fdss.exchange.importers.mapping.areas import project_area_unit
 from fdss.exchange.importers.mapping.bad_rows import report_bad_rows
-from fdss.exchange.importers.mapping.column_synonyms import named, plain, search_sample
+from fdss.exchange.importers.mapping.column_synonyms import heading_score, named, plain
 from fdss.exchange.importers.mapping.session import ASSUMED, ImportSession
 from fdss.exchange.importers.mapping.source_table import Source
 from fdss.exchange.importers.schedules.volumes import as_yield_table, is_standing, taken_columns
@@ -77,7 +77,7 @@ class Contents:
         """Income less costs. A net figure already has its costs taken off."""
         session = self._session
         numeric = [column for column in self._unused if self._source.holds_numbers(column)]
-        numeric = [column for column in numeric if not search_sample(column, "present_value")]
+        numeric = [column for column in numeric if not heading_score(column, "present_value")]
         costs = named(numeric, "cost")
         incomes = [column for column in named(numeric, "money") if column not in costs]
         net = named(incomes, "net") + [column for column in incomes if "profit" in plain(column)]

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from fdss.exchange.importers.mapping.column_synonyms import named, search_sample
+from fdss.exchange.importers.mapping.column_synonyms import heading_score, named
 from fdss.exchange.importers.mapping.source_table import Source
 from fdss.project.tabular.table_detection import unused_name
 
@@ -47,7 +47,7 @@ def schedules_fitness(sheet: str, source: Source) -> float:
     if not (stands and schedules and (period_columns(source) or period_series(source.columns))):
         return 0.0
     has_choices = len(set(source.keys(stands[0], schedules[0]))) > source.distinct(stands[0])
-    return (10 + search_sample(sheet, "schedule")) * has_choices
+    return (10 + heading_score(sheet, "schedule")) * has_choices
 
 
 def row_per_period(source: Source, series: Series) -> tuple[Source, str]:

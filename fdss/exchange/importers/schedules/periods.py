@@ -3,7 +3,7 @@
 import numpy as np
 
 from fdss.exchange.importers.defaults.settings import chosen_setting
-from fdss.exchange.importers.mapping.column_synonyms import search_sample
+from fdss.exchange.importers.mapping.column_synonyms import heading_score
 from fdss.exchange.importers.mapping.session import ASSUMED, ImportSession
 from fdss.project.problems import InputError
 from fdss.project.project import Project
@@ -18,7 +18,7 @@ def as_periods(session: ImportSession, project: Project, times: np.ndarray, head
     step = float(np.gcd.reduce(np.diff(listed).astype(int))) if len(listed) > 1 else 1.0
     if listed[0] >= _EARLIEST_YEAR:
         guess = "years", "they are calendar years"
-    elif search_sample(heading, "yield_age") and not search_sample(heading, "class"):
+    elif heading_score(heading, "yield_age") and not heading_score(heading, "class"):
         guess = "years", "by the heading"
     else:
         guess = ("years", f"they go in steps of {step:g}") if step >= 5 else ("periods", "by the values")

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from fdss.exchange.importers.mapping.column_synonyms import plain, search_sample, words_of
+from fdss.exchange.importers.mapping.column_synonyms import heading_score, plain, words_of
 from fdss.exchange.importers.mapping.heading_units import volume_unit_in
 from fdss.exchange.importers.mapping.session import ImportSession
 from fdss.exchange.importers.mapping.source_table import Source
@@ -30,15 +30,15 @@ def taken_columns(
     """The columns of wood, and those of logs."""
     numeric = [column for column in candidates if source.holds_numbers(column) and not _is_something_else(column)]
     known_woods, known_logs = (set(map(plain, project.keys(table))) for table in ("wood_types", "log_types"))
-    logs = [column for column in numeric if plain(column) in known_logs or search_sample(column, "logs")]
+    logs = [column for column in numeric if plain(column) in known_logs or heading_score(column, "logs")]
     others = [column for column in numeric if column not in logs]
     woods = [column for column in others if plain(column) in known_woods]
     if not woods:
-        volumes = [column for column in others if search_sample(column, "volume") or volume_unit_in(column)]
-        species = [column for column in others if search_sample(column, "species")]
+        volumes = [column for column in others if heading_score(column, "volume") or volume_unit_in(column)]
+        species = [column for column in others if heading_score(column, "species")]
         taken = [column for column in others if _TAKEN.search(plain(column))]
         woods = taken or ([] if logs else volumes or species or others)
-        woods = [column for column in woods if search_sample(column, "total")][:1] or woods
+        woods = [column for column in woods if heading_score(column, "total")][:1] or woods
         if len(woods) > 1 and not are_species(woods):
             meanings = {column: f"up to {number(np.nan_to_num(source.numbers(column)).max())}" for column in woods}
             message = "Several columns could be the wood that is taken. Say which one it is."
@@ -53,9 +53,9 @@ def taken_columns(
 
 
 def _is_something_else(column: str) -> bool:
-    if is_standing(column) or search_sample(column, "money") or any(map(_OTHER.match, words_of(column))):
+    if is_standing(column) or heading_score(column, "money") or any(map(_OTHER.match, words_of(column))):
         return True
-    return bool(search_sample(column, "not_volume"))
+    return bool(heading_score(column, "not_volume"))
 
 
 def as_yield_table(project: Project, woods: pd.DataFrame, logs: pd.DataFrame, heading: str) -> YieldTable:

@@ -5,7 +5,7 @@ import re
 
 import numpy as np
 
-from fdss.exchange.importers.mapping.column_synonyms import named, plain, resembles, search_sample
+from fdss.exchange.importers.mapping.column_synonyms import heading_score, named, plain, resembles
 from fdss.exchange.importers.mapping.session import ImportSession
 from fdss.exchange.importers.mapping.source_table import Source
 from fdss.project.validation.likely_stands import is_about_another_event, names_a_survey
@@ -34,7 +34,7 @@ def age_column(session: ImportSession, source: Source, area: str) -> str:
     if alike := [column for column in possible if resembles(column, "age")]:
         possible = alike
     else:
-        possible = [c for c in possible if not any(search_sample(c, meaning) for meaning in _OTHER_MEANINGS)]
+        possible = [c for c in possible if not any(heading_score(c, meaning) for meaning in _OTHER_MEANINGS)]
         dated = [column for column in others if _holds_planting_dates(source, column)]
         if len(dated) == 1:
             return session.column(QUESTION, dated, source.columns, "the only column of dates")
@@ -53,12 +53,12 @@ def _rivals(source: Source, guesses: list[str]) -> list[str]:
     best = guesses[0]
     if not source.holds_numbers(best):
         return []
-    score, ages = search_sample(best, "age"), source.numbers(best)
+    score, ages = heading_score(best, "age"), source.numbers(best)
     return [
         column
         for column in guesses[1:]
-        if search_sample(column, "age") > score - 0.01
-        and not search_sample(column, "class")
+        if heading_score(column, "age") > score - 0.01
+        and not heading_score(column, "class")
         and source.holds_numbers(column)
         and _holds_rotations(source, column) <= _holds_rotations(source, best)
         and _without_rank(column) != _without_rank(best)
@@ -76,7 +76,7 @@ def _beside_rotations(source: Source, guesses: list[str]) -> list[str]:
 
 def _holds_rotations(source: Source, column: str) -> bool:
     """A few round figures, none of them young, under a heading with further words."""
-    if search_sample(column, "age") > 2 or not source.holds_numbers(column):
+    if heading_score(column, "age") > 2 or not source.holds_numbers(column):
         return False
     ages = source.numbers(column)
     ages = ages[ages > 0]
@@ -88,7 +88,7 @@ def _without_rank(column: str) -> str:
 
 
 def _holds_planting_dates(source: Source, column: str) -> bool:
-    is_other = names_a_survey(column) or is_about_another_event(column) or search_sample(column, "stand")
+    is_other = names_a_survey(column) or is_about_another_event(column) or heading_score(column, "stand")
     return isinstance(source.columns[column][0], datetime.date) and not is_other
 
 

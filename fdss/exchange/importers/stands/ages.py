@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from fdss.exchange.importers.mapping.column_synonyms import search_sample
+from fdss.exchange.importers.mapping.column_synonyms import heading_score
 from fdss.exchange.importers.mapping.heading_units import YEARS_IN, time_unit_in
 from fdss.exchange.importers.mapping.session import ASSUMED, ImportSession
 from fdss.exchange.importers.mapping.source_table import Source
@@ -42,7 +42,7 @@ def read_ages(
         ages = _years_since(session, source, column)
         if (
             session.is_guessed("age_unit")
-            and search_sample(column, "age")
+            and heading_score(column, "age")
             and any(map(_ranges_in, source.sample(column)))
         ):
             message = (
@@ -129,12 +129,12 @@ def _guess_unit(source: Source, column: str) -> tuple[str, str]:
     years = sum(text.isdecimal() and len(text) == 4 and _YEARS[0] <= int(text) <= _YEARS[1] for text in texts)
     if 2 * (dates + years) > len(texts):
         return "planted", "it holds dates" if dates else "it holds calendar years"
-    if search_sample(column, "planted") and not search_sample(column, "age"):
+    if heading_score(column, "planted") and not heading_score(column, "age"):
         return "planted", "by its name"
     if unit := time_unit_in(source.heading(column)):
         return unit, "by the heading"
     labelled = 2 * sum(text[0].isalpha() and _written_age(text) >= 0 for text in texts) > len(texts)
-    if (labelled or search_sample(column, "class")) and could_be_classes(np.array(list(map(_written_age, texts))), 30):
+    if (labelled or heading_score(column, "class")) and could_be_classes(np.array(list(map(_written_age, texts))), 30):
         return "classes", "it holds class names" if labelled else "by its name"
     return "years", "by its values"
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from fdss.exchange.importers.mapping.column_synonyms import search_sample
+from fdss.exchange.importers.mapping.column_synonyms import heading_score
 from fdss.exchange.importers.mapping.session import ImportSession
 from fdss.exchange.importers.mapping.source_table import Source
 from fdss.exchange.importers.places.projection import Places
@@ -88,7 +88,7 @@ def _share_column(source: Source, groups: np.ndarray) -> str:
         numbers = np.nan_to_num(source.numbers(column))
         sums = np.bincount(groups, numbers)
         is_divided = np.bincount(groups, numbers > 0) > 1
-        is_telling = is_divided.any() and (search_sample(column, "share") or (len(sizes) > 2 and np.ptp(numbers) > 0))
+        is_telling = is_divided.any() and (heading_score(column, "share") or (len(sizes) > 2 and np.ptp(numbers) > 0))
         for whole in _WHOLES if is_telling and numbers.min() >= 0 else ():
             is_whole = np.abs(sums / whole - 1) < 0.03
             if is_whole.mean() >= _NEARLY and is_whole[is_divided].mean() >= _NEARLY:

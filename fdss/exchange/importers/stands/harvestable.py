@@ -4,7 +4,7 @@ import itertools
 
 import numpy as np
 
-from fdss.exchange.importers.mapping.column_synonyms import NO_WORDS, YES_WORDS, named, search_sample, words_of
+from fdss.exchange.importers.mapping.column_synonyms import NO_WORDS, YES_WORDS, heading_score, named, words_of
 from fdss.exchange.importers.mapping.heading_units import is_in_percent
 from fdss.exchange.importers.mapping.key_matching import folded
 from fdss.exchange.importers.mapping.session import ImportSession
@@ -27,7 +27,7 @@ def harvestable_shares(session: ImportSession, source: Source, area: str) -> np.
             message = "This may say which stands can be cut, but its values are not understood. All are harvestable."
             session.warn("stands", message, columns[0], remedy=QUESTION)
         return np.ones(len(source))
-    is_reserve = bool(search_sample(column, "reserved") and not search_sample(column, "harvestable"))
+    is_reserve = bool(heading_score(column, "reserved") and not heading_score(column, "harvestable"))
     is_reserve ^= _is_negated(column)
     shares = None if session.is_known("harvestable_values") else _as_shares(source, column, area)
     if shares is None:
@@ -62,7 +62,7 @@ def with_reserves_apart(
 def _is_negated(column: str) -> bool:
     """As Non-harvestable and Not protected are, and Harvestable (yes/no) is not."""
     return any(
-        search_sample(word, "negation") and (search_sample(after, "harvestable") or search_sample(after, "reserved"))
+        heading_score(word, "negation") and (heading_score(after, "harvestable") or heading_score(after, "reserved"))
         for word, after in itertools.pairwise(words_of(column))
     )
 
@@ -73,7 +73,7 @@ def _as_shares(source: Source, column: str, area: str) -> np.ndarray | None:
     if (np.isnan(numbers) & (source.texts(column) != "")).any():
         return None
     numbers = np.nan_to_num(numbers)
-    if search_sample(column, "area") and area and not is_in_percent(column):
+    if heading_score(column, "area") and area and not is_in_percent(column):
         areas = source.numbers(area)
         shares = np.divide(numbers, areas, out=np.zeros(len(areas)), where=areas > 0)
     elif numbers.max() == 100 or (numbers.max() > 1 and is_in_percent(source.heading(column))):

@@ -6,7 +6,7 @@ import pandas as pd
 from fdss.exchange.importers.defaults.settings import chosen_setting
 from fdss.exchange.importers.mapping.areas import read_areas
 from fdss.exchange.importers.mapping.bad_rows import optional_numbers
-from fdss.exchange.importers.mapping.column_synonyms import named, search_sample
+from fdss.exchange.importers.mapping.column_synonyms import heading_score, named
 from fdss.exchange.importers.mapping.key_matching import folded
 from fdss.exchange.importers.mapping.session import ASSUMED, ImportSession
 from fdss.exchange.importers.mapping.source_table import Source
@@ -126,14 +126,14 @@ def _years_per_woodstock_age(session: ImportSession, project: Project, file: Sou
 def _guess_names(source: Source, used: tuple[str, ...], staying: np.ndarray) -> tuple[list[str], str]:
     columns = [column for column in source.columns if column not in used]
     for column in named(columns, "stand"):
-        if search_sample(column, "stand") > 2 or 2 * source.distinct(column) > len(source):
+        if heading_score(column, "stand") > 2 or 2 * source.distinct(column) > len(source):
             return [column], "by its name"
     first = columns[:1]
-    if first and source.distinct(first[0]) > 0.9 * staying.sum() > 1 and not search_sample(first[0], "curve"):
+    if first and source.distinct(first[0]) > 0.9 * staying.sum() > 1 and not heading_score(first[0], "curve"):
         measured = source.holds_numbers(first[0]) and any(
             "." in text or "," in text for text in source.sample(first[0])
         )
-        if not measured and not search_sample(first[0], "region"):
+        if not measured and not heading_score(first[0], "region"):
             return first, "it comes first and hardly repeats"
     return [], ""
 

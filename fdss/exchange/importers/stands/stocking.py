@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fdss.exchange.importers.mapping.column_synonyms import named, search_sample
+from fdss.exchange.importers.mapping.column_synonyms import heading_score, named
 from fdss.exchange.importers.mapping.heading_units import is_in_percent, is_in_tenths
 from fdss.exchange.importers.mapping.session import ImportSession
 from fdss.exchange.importers.mapping.source_table import Source
@@ -18,7 +18,7 @@ def stocking_column(session: ImportSession, source: Source) -> str:
     # The same word is used for stems or wood per hectare, and for classes.
     guesses = [column for column in numeric if np.mean(source.numbers(column) > _HIGHEST_PERCENT) < 0.1]
     guesses = [
-        c for c in guesses if is_in_percent(source.heading(c)) or not search_sample(source.heading(c), "per_area")
+        c for c in guesses if is_in_percent(source.heading(c)) or not heading_score(source.heading(c), "per_area")
     ]
     codes = [column for column in guesses if _holds_codes(source, column)]
     column = session.column(QUESTION, [column for column in guesses if column not in codes], source.columns)
@@ -53,7 +53,7 @@ def _holds_codes(source: Source, column: str) -> bool:
     numbers = numbers[~np.isnan(numbers)]
     if not len(numbers) or is_in_tenths(source.heading(column)) or is_in_percent(source.heading(column)):
         return False
-    highest = _HIGHEST_TENTHS if search_sample(column, "code") else _HIGHEST_CODE
+    highest = _HIGHEST_TENTHS if heading_score(column, "code") else _HIGHEST_CODE
     return bool((numbers % 1 == 0).all() and 1 < numbers.max() <= highest)
 
 

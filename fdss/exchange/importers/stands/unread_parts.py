@@ -1,6 +1,6 @@
 """Warnings that the stands that were read may not be those that the user sees in the file."""
 
-from fdss.exchange.importers.mapping.column_synonyms import plain, search_sample
+from fdss.exchange.importers.mapping.column_synonyms import heading_score, plain
 from fdss.exchange.importers.mapping.session import ImportSession
 from fdss.exchange.importers.mapping.source_table import Source
 from fdss.exchange.importers.readers.opening import SourceFile
@@ -35,9 +35,9 @@ def _second_block(source: Source, area: str, age: str) -> str:
     """Its first column, if a name, an area and an age follow again in the same order."""
     columns = list(source.columns)
     places = {"area": columns.index(area), "age": columns.index(age)}
-    places["stand"] = next((at for at, column in enumerate(columns) if search_sample(column, "stand")), -1)
+    places["stand"] = next((at for at, column in enumerate(columns) if heading_score(column, "stand")), -1)
     first, last = min(places.values()), max(places.values())
     for shift in range(last - first + 1, len(columns) - last) if first >= 0 else ():
-        if all(search_sample(columns[at + shift], meaning) for meaning, at in places.items()):
+        if all(heading_score(columns[at + shift], meaning) for meaning, at in places.items()):
             return columns[first + shift]
     return ""

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from fdss.exchange.importers.mapping.column_synonyms import named, search_sample
+from fdss.exchange.importers.mapping.column_synonyms import heading_score, named
 from fdss.exchange.importers.mapping.session import ImportSession
 from fdss.exchange.importers.mapping.source_table import Source
 from fdss.exchange.importers.mapping.upsert import with_new_rows
@@ -18,7 +18,7 @@ def growth_model_fits(session: ImportSession, stands: Source) -> bool:
     if session.is_known("stands.site_class") and session.is_known("stands.cover"):
         return True
     sites, covers = named(stands.columns, "site_class"), named(stands.columns, "cover")
-    has_own_curves = any(search_sample(column, "curve") > 2.5 for column in stands.columns)
+    has_own_curves = any(heading_score(column, "curve") > 2.5 for column in stands.columns)
     return (
         bool(sites and covers) and not has_own_curves and np.mean(_curve_names(stands, sites[0], covers[0]) != "") > 0.5
     )

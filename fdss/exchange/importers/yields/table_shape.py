@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from fdss.exchange.importers.mapping.column_synonyms import named, plain, search_sample
+from fdss.exchange.importers.mapping.column_synonyms import heading_score, named, plain
 from fdss.exchange.importers.mapping.heading_units import time_unit_in
 from fdss.exchange.importers.mapping.key_matching import guess_key, partner, shared_key
 from fdss.exchange.importers.mapping.session import ASSUMED
@@ -69,12 +69,12 @@ def has_age_series(source: Source) -> bool:
 def describes_stands(stands: Source, sheet: str, table: Source) -> bool:
     """Whether a table with ages holds each stand's trees as they are today, and not its curve."""
     ages = named(age_columns(table), "age")
-    if not ages or search_sample(sheet, "yields"):
+    if not ages or heading_score(sheet, "yields"):
         return False
     key = shared_key(stands, table)
     if not key or stands.distinct(key[0]) < 0.9 * len(stands):
         return False
-    if not any(search_sample(column, "stand") for column in key) and table.distinct(key[1]) < len(table):
+    if not any(heading_score(column, "stand") for column in key) and table.distinct(key[1]) < len(table):
         return False
     rows = pd.DataFrame({"stand": table.keys(key[1]), "age": table.numbers(ages[0])}).sort_values("age")
     steps = rows.groupby("stand")["age"].diff().dropna()
@@ -86,10 +86,10 @@ def yield_table_fitness(sheet: str, source: Source) -> float:
     """Above 0 if this could be a yield table; from 1 if it looks like one."""
     ages, series = age_columns(source), age_headers(source)
     wide = not ages and _FEWEST_AGES <= len(series) < len(source.columns)
-    if not (wide or ages) or (named(source.columns, "area") and not search_sample(sheet, "yields")):
+    if not (wide or ages) or (named(source.columns, "area") and not heading_score(sheet, "yields")):
         return 0.0
     has_volumes = wide or any(map(source.sample, named(source.columns, "volume")))
-    return 0.5 + has_volumes + 0.4 * has_age_series(source) + search_sample(sheet, "yields")
+    return 0.5 + has_volumes + 0.4 * has_age_series(source) + heading_score(sheet, "yields")
 
 
 def has_curves_of(stands: Source, excluded: Sequence[str], table: Source) -> bool:
@@ -109,11 +109,11 @@ def key_candidates(source: Source, columns: Sequence[str], wide: bool) -> list[s
 
 def _could_be_key(source: Source, column: str) -> bool:
     if (
-        search_sample(column, "volume")
-        or search_sample(column, "logs")
+        heading_score(column, "volume")
+        or heading_score(column, "logs")
         or source.distinct(column) > max(1, len(source) // 2)
     ):
-        return search_sample(column, "curve") > 2
+        return heading_score(column, "curve") > 2
     if not source.holds_numbers(column) or not (source.numbers(column) % 1 > 0).any():
         return True
     changes = np.count_nonzero(np.diff(source.numbers(column)))  # A yield class such as 1.5 holds for a run of rows.
@@ -129,14 +129,14 @@ def could_be_classes(numbers: np.ndarray, highest: float = np.inf) -> bool:
 def guess_age_unit(headers: Sequence[str], ages: np.ndarray, wide: bool) -> tuple[str, str]:
     if unit := next(filter(None, map(time_unit_in, headers)), ""):
         return unit, "by the heading"
-    if any(search_sample(header, "class") for header in headers) and could_be_classes(ages):
+    if any(heading_score(header, "class") for header in headers) and could_be_classes(ages):
         return "classes", "by the heading"
     steps = np.unique(ages[~np.isnan(ages)])
     counted = len(steps) > 1 and steps[0] <= 1 and (np.diff(steps) == 1).all()
     if (
         wide
         and counted
-        and not any(search_sample(header, "age") or search_sample(header, "yield_age") for header in headers)
+        and not any(heading_score(header, "age") or heading_score(header, "yield_age") for header in headers)
     ):
         return "classes", "the columns are numbered one by one"
     return "years", "by the values"
@@ -162,4 +162,4 @@ def guess_class_years(reader: Reader, file: SourceFile) -> tuple[float, str]:
 
 
 def _is_about_classes(name: str) -> bool:
-    return bool(search_sample(name, "class") and search_sample(name, "age"))
+    return bool(heading_score(name, "class") and heading_score(name, "age"))

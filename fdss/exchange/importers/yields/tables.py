@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from fdss.exchange.importers.mapping.bad_rows import needs_a_number, report_bad_rows
-from fdss.exchange.importers.mapping.column_synonyms import named, search_sample
+from fdss.exchange.importers.mapping.column_synonyms import heading_score, named
 from fdss.exchange.importers.mapping.heading_units import YEARS_IN
 from fdss.exchange.importers.mapping.key_matching import guess_key, one_spelling, partner
 from fdss.exchange.importers.mapping.session import ImportSession
@@ -297,7 +297,7 @@ def _finished(session: ImportSession, table: YieldTable, padded: bool = False) -
         raise InputError("The yield table holds no volumes.")
     woods = _filled(table.woods)
     if len(woods.columns) > 1 and not session.is_given("yields.volume"):
-        for total in [kind for kind in woods.columns if search_sample(kind, "total") > 2][:1]:
+        for total in [kind for kind in woods.columns if heading_score(kind, "total") > 2][:1]:
             session.warn("yields", f"The volumes of '{total}' are left out, so that the others do not count twice.")
             woods = woods.drop(columns=total)
     if padded:

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from fdss.exchange.importers.mapping.column_synonyms import named, plain, search_sample, words_of
+from fdss.exchange.importers.mapping.column_synonyms import heading_score, named, plain, words_of
 from fdss.exchange.importers.mapping.heading_units import is_in_percent, volume_unit_in
 from fdss.exchange.importers.mapping.session import ImportSession
 from fdss.exchange.importers.mapping.source_table import Source
@@ -39,7 +39,7 @@ def volume_columns(
     reason = "the project has such wood types"
     if not woods:
         numeric = [column for column in candidates if _could_be_volume(source, column)]
-        logs = [column for column in numeric if search_sample(column, "logs")]
+        logs = [column for column in numeric if heading_score(column, "logs")]
         woods, reason = _guess(session, source, [column for column in numeric if column not in logs], curves, ages)
     chosen = session.several(QUESTION, woods, reason, candidates)
     others = [column for column in candidates if column not in chosen]
@@ -49,7 +49,7 @@ def volume_columns(
 
 def are_species(names: Sequence[str]) -> bool:
     """Whether most of these name kinds of tree."""
-    return 2 * sum(bool(search_sample(name, "species")) for name in names) >= len(names) > 1
+    return 2 * sum(bool(heading_score(name, "species")) for name in names) >= len(names) > 1
 
 
 def are_codes(columns: Sequence[str]) -> bool:
@@ -58,7 +58,7 @@ def are_codes(columns: Sequence[str]) -> bool:
 
 
 def _is_code(word: str) -> bool:
-    is_measure = _names_a_volume(word) or any(search_sample(word, each) for each in ("net", "gross", "total"))
+    is_measure = _names_a_volume(word) or any(heading_score(word, each) for each in ("net", "gross", "total"))
     return word == "bf" or (bool(_CODE.fullmatch(word)) and not is_measure)
 
 
@@ -71,9 +71,9 @@ def _rises_with_age(source: Source, column: str, curves: np.ndarray, ages: np.nd
 
 
 def _could_be_volume(source: Source, column: str) -> bool:
-    if not source.holds_numbers(column) or search_sample(column, "not_volume") or is_in_percent(column):
+    if not source.holds_numbers(column) or heading_score(column, "not_volume") or is_in_percent(column):
         return False
-    return bool(search_sample(column, "volume")) or not search_sample(column, "yield_age")
+    return bool(heading_score(column, "volume")) or not heading_score(column, "yield_age")
 
 
 def _guess(
@@ -84,14 +84,14 @@ def _guess(
     standing = _standing(source, columns, curves, ages)
     standing = _without_groups(source, _net_species(standing))
     volumes = [] if are_codes(standing) else [column for column in standing if _names_a_volume(column)]
-    totals = [column for column in named(standing, "total") if not search_sample(column, "species")]
+    totals = [column for column in named(standing, "total") if not heading_score(column, "species")]
     total = _sum_of_others(source, standing)
     if total and not named(volumes, "net"):
         _doubt_production(session, source, total, standing, curves, ages)
         return [total], "it is the sum of other columns"
     parts = volumes or standing
     if not (total or totals) and len(parts) > 1 and _are_parts(source, parts, curves):
-        empty = [column for column in columns if search_sample(column, "species") and not _has_wood(source, column)]
+        empty = [column for column in columns if heading_score(column, "species") and not _has_wood(source, column)]
         return [column for column in columns if column in parts + empty], "they are parts of one whole"
     if not (total or totals) and _seem_species(source, parts, curves):
         if not session.is_known(QUESTION):
@@ -99,20 +99,20 @@ def _guess(
             message = f"These columns are added up as kinds of tree: {', '.join(parts)}. If they overlap, choose one."
             session.warn("yields", message, remedy=QUESTION)
         return parts, "they are codes, and grow side by side as species do"
-    wholes = [column for column in dict.fromkeys(totals + volumes) if not search_sample(column, "species")]
+    wholes = [column for column in dict.fromkeys(totals + volumes) if not heading_score(column, "species")]
     if named(parts, "species"):  # Beside a species, only a plain heading is the whole: Pl_vol is another species.
         wholes = [
             column
             for column in wholes
-            if column in totals or search_sample(column, "volume") > 2 or search_sample(column, "net")
+            if column in totals or heading_score(column, "volume") > 2 or heading_score(column, "net")
         ]
-    wholes = named(wholes, "net") or [column for column in wholes if not search_sample(column, "gross")] or wholes
+    wholes = named(wholes, "net") or [column for column in wholes if not heading_score(column, "gross")] or wholes
     rivals = _distinct(source, wholes or parts)
     if len(rivals) > 1:
         _ask_which(session, source, rivals, ages)
         return [], ""
     _doubt_production(session, source, rivals[0], standing, curves, ages)
-    others = [c for c in columns if c not in rivals and (_names_a_volume(c) or search_sample(c, "total"))]
+    others = [c for c in columns if c not in rivals and (_names_a_volume(c) or heading_score(c, "total"))]
     if others := [column for column in others if _has_wood(source, column)]:
         session.offer(QUESTION, _highest(source, rivals + others, ages))
         return rivals, f"it is all the standing wood that can be sold, unlike '{others[0]}'"
@@ -122,7 +122,7 @@ def _guess(
 def _standing(source: Source, columns: list[str], curves: np.ndarray, ages: np.ndarray) -> list[str]:
     """Without those that are empty or constant, that count what was thinned or died, or that fall with age."""
     columns = [column for column in columns if _has_wood(source, column) and source.distinct(column) > 1] or columns
-    columns = [column for column in columns if not search_sample(column, "not_standing")] or columns
+    columns = [column for column in columns if not heading_score(column, "not_standing")] or columns
     return [column for column in columns if _rises_with_age(source, column, curves, ages)] or columns
 
 
@@ -131,7 +131,7 @@ def _has_wood(source: Source, column: str) -> bool:
 
 
 def _names_a_volume(column: str) -> bool:
-    return bool(search_sample(column, "volume") or volume_unit_in(column))
+    return bool(heading_score(column, "volume") or volume_unit_in(column))
 
 
 def _ask_which(session: ImportSession, source: Source, rivals: list[str], ages: np.ndarray) -> None:
@@ -143,7 +143,7 @@ def _doubt_production(
     session: ImportSession, source: Source, whole: str, columns: list[str], curves: np.ndarray, ages: np.ndarray
 ) -> None:
     """What stands begins as all that has grown, and falls behind it as trees are thinned or die."""
-    if search_sample(whole, "net") or search_sample(whole, "volume") > 2 or named(columns, "species"):
+    if heading_score(whole, "net") or heading_score(whole, "volume") > 2 or named(columns, "species"):
         return
     volumes = source.numbers(whole)
     rows = np.argsort(ages, kind="stable")
@@ -197,13 +197,13 @@ def _sum_of_others(source: Source, columns: list[str]) -> str:
     """
     by_size = sorted(columns, key=lambda column: -np.nansum(source.numbers(column)))
     for position, total in enumerate(by_size[:_MOST_SUMMED]):
-        if search_sample(total, "species"):
+        if heading_score(total, "species"):
             break
         if parts := _parts_of(source, total, by_size[position + 1 :]):
             if are_codes(_telling_words([total, *parts])):
                 break  # One species may well equal two others.
-            is_named = search_sample(total, "total") or _names_a_volume(total)
-            has_a_main_part = len(named(parts, "volume")) == 1 or search_sample(total, "gross")
+            is_named = heading_score(total, "total") or _names_a_volume(total)
+            has_a_main_part = len(named(parts, "volume")) == 1 or heading_score(total, "gross")
             return total if are_species(parts) or (is_named and not has_a_main_part) else ""
     return ""
 
@@ -212,8 +212,8 @@ def _are_parts(source: Source, columns: list[str], curves: np.ndarray) -> bool:
     """They are named after trees, or the curves are different mixtures of them."""
     if not _have_one_unit(source, columns):
         return False
-    others = [column for column in columns if not search_sample(column, "species")]
-    if are_species(columns) and all(search_sample(column, "remainder") for column in others):
+    others = [column for column in columns if not heading_score(column, "species")]
+    if are_species(columns) and all(heading_score(column, "remainder") for column in others):
         return True
     if (
         len(others) < len(columns)

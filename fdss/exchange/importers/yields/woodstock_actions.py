@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fdss.exchange.importers.mapping.column_synonyms import plain, search_sample, words_of
+from fdss.exchange.importers.mapping.column_synonyms import heading_score, plain, words_of
 from fdss.exchange.importers.mapping.session import ImportSession
 from fdss.exchange.importers.readers.woodstock.actions import Action
 from fdss.exchange.importers.readers.woodstock.developments import Blend, Developments, pure
@@ -111,7 +111,7 @@ def clear_cut(
 
     def rank(name: str) -> tuple[bool, float, float]:
         action = resetting[name]
-        return not action.partial, sum(most[action].values()), search_sample(name, "clear_cut")
+        return not action.partial, sum(most[action].values()), heading_score(name, "clear_cut")
 
     return resetting[session.text("clear_cut_action", max(resetting, key=rank), "it can cut the most", resetting)]
 
