@@ -10,8 +10,7 @@ import pytest
 import shapely
 
 from fdss.exchange.importers.pipeline import import_file
-from fdss.exchange.importers.roads.graph import find_junctions, pieces_of
-from fdss.exchange.importers.roads.lines import Lines
+from fdss.exchange.importers.roads.graph import Lines, find_junctions, pieces_of
 from fdss.project.geography import region_site_distances, site_site_distances
 from fdss.project.new import new_project
 from fdss.project.project import records

@@ -9,10 +9,8 @@ import shapely
 from fdss.exchange.importers.mapping.session import ImportSession
 from fdss.exchange.importers.mapping.source_table import Source
 from fdss.exchange.importers.places.projection import metres_per_coordinate
-from fdss.exchange.importers.roads.factors import road_factors
-from fdss.exchange.importers.roads.graph import RoadGraph, Stretches, find_junctions, pieces_of
-from fdss.exchange.importers.roads.layer import road_lines
-from fdss.exchange.importers.roads.lines import Approaches, Lines
+from fdss.exchange.importers.roads.graph import Approaches, Lines, RoadGraph, Stretches, find_junctions, pieces_of
+from fdss.exchange.importers.roads.layer import road_factors, road_lines
 from fdss.project.geography import metres_per_distance_unit
 from fdss.project.problems import InputError
 from fdss.project.project import Project

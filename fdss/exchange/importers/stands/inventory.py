@@ -24,7 +24,7 @@ from fdss.exchange.importers.stands.stocking import as_shares, stocking_column
 from fdss.exchange.importers.stands.unread_parts import report_unread_parts
 from fdss.exchange.importers.yields.assignment import StandCurves, find_curves
 from fdss.exchange.importers.yields.table_shape import guess_class_years
-from fdss.exchange.importers.yields.woodstock_curves import from_woodstock
+from fdss.exchange.importers.yields.woodstock import from_woodstock
 from fdss.project.problems import InputError
 from fdss.project.project import Project
 

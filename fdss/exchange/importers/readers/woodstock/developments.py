@@ -9,11 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fdss.exchange.importers.readers.woodstock.actions import Action
-from fdss.exchange.importers.readers.woodstock.conditions import Periods
+from fdss.exchange.importers.readers.woodstock.actions import Action, Periods, Target, Transition
 from fdss.exchange.importers.readers.woodstock.landscape import ANY, DevelopmentType
 from fdss.exchange.importers.readers.woodstock.model import Model
-from fdss.exchange.importers.readers.woodstock.transitions import Target, Transition
 from fdss.exchange.importers.readers.woodstock.yields import OLDEST, YieldsByAge
 from fdss.project.problems import InputError, Problem
 

@@ -7,11 +7,9 @@ from typing import Any
 import numpy as np
 
 from fdss.exchange.importers.mapping.source_table import KEY_JOINER, Source
-from fdss.exchange.importers.readers.woodstock.actions import read_actions
-from fdss.exchange.importers.readers.woodstock.areas import read_areas
-from fdss.exchange.importers.readers.woodstock.landscape import DevelopmentType, codes_of, read_themes
+from fdss.exchange.importers.readers.woodstock.actions import read_actions, read_transitions
+from fdss.exchange.importers.readers.woodstock.landscape import DevelopmentType, codes_of, read_areas, read_themes
 from fdss.exchange.importers.readers.woodstock.sections import Sections
-from fdss.exchange.importers.readers.woodstock.transitions import read_transitions
 from fdss.exchange.importers.readers.woodstock.yields import read_yields
 from fdss.project.tabular.table_detection import unused_name
 
