@@ -48,8 +48,9 @@ def compare(args: argparse.Namespace) -> int:
 
 
 def _comparison_text(project: Project, plans: list[Plan]) -> str:
-    tables = cases.in_full(cases.Cases(project, "scenario", plans)).tables
-    return "\n\n".join([project.settings.name, *map(result_text, filter(len, tables))])
+    compared = cases.Cases(project, "scenario", plans)
+    tables = map(result_text, filter(len, cases.in_full(compared).tables))
+    return "\n\n".join(filter(None, [project.settings.name, *tables, compared.failures()]))
 
 
 def _studied(args: argparse.Namespace, job: Job[StudyProgress[Result], Result]) -> Result:

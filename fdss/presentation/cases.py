@@ -51,7 +51,8 @@ class Cases:
         failed: dict[str, list[str]] = {}
         for plan in self.plans:
             if not plan.found:
-                failed.setdefault(proof_sentence(plan), []).append(f"{plan.scenario} ({plan.approach})")
+                reason = " ".join(plan.notes) if plan.status == "not_found" else ""
+                failed.setdefault(reason or proof_sentence(plan), []).append(f"{plan.scenario} ({plan.approach})")
         return "\n".join(f"{listed(names)}: {sentence}" for sentence, names in failed.items())
 
 

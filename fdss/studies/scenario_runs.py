@@ -1,22 +1,26 @@
 """Solve many scenarios, or many simulated forests, on all cores."""
 
-from collections.abc import Sequence
+import queue
+import threading
+from collections.abc import Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
 from dataclasses import dataclass, replace
 from functools import partial
 
 from fdss.forest.simulator import recipe_of, resimulated
 from fdss.project.project import Project
-from fdss.project.scenarios import scenario_changes, scenario_names
-from fdss.results.plan import Plan
+from fdss.project.scenarios import apply_scenario, scenario_changes, scenario_names
+from fdss.results.plan import Approach, Plan
 from fdss.solve.control.crew import available_cores
 from fdss.solve.control.options import SolveOptions
-from fdss.studies.pool import run_in_processes
+from fdss.solve.worker import SolverFailed, SolverProcess
 from fdss.studies.progress import Report, ShouldStop, StudyProgress, never
 
 BOTH_APPROACHES = SolveOptions(approach="both")
+_POLL_SECONDS = 0.05
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class _Case:
     """One solve of a comparison. With a seed, the forest is first drawn anew."""
 
@@ -64,15 +68,68 @@ def next_seeds(project: Project, count: int) -> range:
 def _run(
     cases: list[_Case], on_progress: Report[list[Plan]] | None, should_stop: ShouldStop | None, workers: int | None
 ) -> list[Plan]:
-    answers: dict[int, list[Plan]] = {}
-    plans: list[Plan] = []
-    jobs = [partial(_solve, case) for case in cases]
-    for position, answer in run_in_processes(jobs, workers or available_cores(), should_stop or never):
-        answers[position] = answer
-        plans = [plan for done in sorted(answers) for plan in answers[done]]
+    """A case that fails is tried again alone at the end, since the others may have taken the memory that it needed."""
+    answers: dict[_Case, list[Plan]] = {}
+    failed: list[_Case] = []
+    should_stop = should_stop or never
+
+    def plans() -> list[Plan]:
+        return [plan for case in cases for plan in answers.get(case, ())]
+
+    def take(case: _Case, answer: list[Plan], verb: str = "Solved") -> None:
+        answers[case] = answer
         if on_progress:
-            on_progress(StudyProgress(f"Solved {cases[position].name}", len(answers), len(cases), plans))
-    return plans
+            on_progress(StudyProgress(f"{verb} {case.name}", len(answers), len(cases), plans()))
+
+    for case, outcome in _in_processes(cases, workers or available_cores(), should_stop):
+        if isinstance(outcome, SolverFailed):
+            failed.append(case)
+        else:
+            take(case, outcome)
+    for case, outcome in _in_processes(failed, 1, should_stop):
+        if isinstance(outcome, SolverFailed):
+            take(case, _without_plans(case, str(outcome)), "Could not solve")
+        else:
+            take(case, outcome)
+    return plans()
+
+
+def _in_processes(
+    cases: Sequence[_Case], workers: int, should_stop: ShouldStop
+) -> Iterator[tuple[_Case, list[Plan] | SolverFailed]]:
+    """Each case with its plans or its failure, as it finishes. However this ends, no process is left."""
+    processes = [SolverProcess(has_assistants=False) for _ in range(workers)]  # Each starts only when it gets a job.
+    idle: queue.LifoQueue[SolverProcess] = queue.LifoQueue()
+    for process in processes:
+        idle.put(process)
+    ended = threading.Event()
+
+    def run(case: _Case) -> list[Plan] | SolverFailed:
+        process = idle.get()
+        try:
+            return process.run(partial(_solve, case), lambda _: None, ended.is_set)
+        except SolverFailed as failure:
+            return failure
+        finally:
+            idle.put(process)
+
+    with ThreadPoolExecutor(workers) as threads:
+        pending = {threads.submit(run, case): case for case in cases}
+        try:
+            while pending and not should_stop():
+                for finished in wait(pending, _POLL_SECONDS, FIRST_COMPLETED).done:
+                    yield pending.pop(finished), finished.result()
+        finally:
+            ended.set()
+            for process in processes:
+                process.close()
+
+
+def _without_plans(case: _Case, reason: str) -> list[Plan]:
+    asked = case.options.approach
+    approaches: tuple[Approach, ...] = ("separate", "integrated") if asked == "both" else (asked,)
+    fingerprint = apply_scenario(case.project, case.options.scenario).fingerprint
+    return [Plan(approach, case.name, "not_found", fingerprint, notes=(reason,)) for approach in approaches]
 
 
 def _solve(case: _Case, *_: object) -> list[Plan]:

@@ -3,10 +3,13 @@ import multiprocessing
 import pytest
 
 from fdss.forest.simulator import ForestRecipe, resimulated, simulate
+from fdss.presentation.cases import Cases
 from fdss.project.problems import InputError
 from fdss.results.comparison import capacity_table, npv_table, plan_table
 from fdss.solve.control.options import SolveOptions
+from fdss.solve.worker import SolverProcess
 from fdss.studies.scenario_runs import next_seeds, run_forests, run_scenarios
+from tests.support import solver_jobs
 from tests.support.hand_cases import small
 from tests.support.reference import most_volume
 
@@ -46,3 +49,21 @@ def test_each_seed_gives_another_forest():
     plans = run_forests(project, next_seeds(project, 1), SolveOptions("forest"), workers=1)
     expected = {"base": most_volume(project), "forest 5": most_volume(resimulated(project, 5))}
     assert {plan.scenario: plan.total_volume for plan in plans} == pytest.approx(expected, rel=1e-4)
+
+
+@pytest.mark.parametrize("losses", [1, 2])
+def test_a_lost_worker_costs_at_most_its_own_scenario(monkeypatch, losses):
+    run, lost = SolverProcess.run, []
+
+    def dying_on_dear(process, job, *rest):
+        if job.args[0].name == "dear" and len(lost) < losses:
+            lost.append(job)
+            job = solver_jobs.dying
+        return run(process, job, *rest)
+
+    monkeypatch.setattr(SolverProcess, "run", dying_on_dear)
+    plans = run_scenarios(PROJECT, options=SolveOptions("integrated"), workers=1)
+    assert [plan.scenario for plan in plans] == ["base", "dear", "cheap"]
+    assert [plan.npv for plan in plans] == pytest.approx([380_000, 580_000 if losses == 1 else None, 0])
+    told = Cases(PROJECT, "scenario", plans).failures()
+    assert told == "" if losses == 1 else told.startswith("dear (integrated): The solver ended unexpectedly")
