@@ -1,9 +1,10 @@
 """A copy of unsaved work, which outlives a crash. Each window holds a lock on its own copy while it lives."""
 
+import json
 import uuid
 from concurrent.futures import Future
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from datetime import datetime
 from functools import partial
 from pathlib import Path
@@ -13,7 +14,10 @@ from PySide6.QtCore import QLockFile, QObject, QTimer, Signal
 from fdss.gui.common.background import Background
 from fdss.gui.common.folders import own_folder
 from fdss.gui.state.document import Document
+from fdss.gui.state.history import State
 from fdss.project.problems import InputError
+from fdss.project.scenarios import Change
+from fdss.project.storage.atomic import replacing
 from fdss.studies.storage import Work, save_work
 
 _INTERVAL_MS = 20_000
@@ -48,8 +52,27 @@ class Copy:
         self.path.with_suffix(".origin").write_text(str(origin or ""), encoding="utf-8", errors="replace")
         save_work(work, self.path)
 
+    def write_what_if(self, state: State) -> None:
+        """Beside the project, which need not be written again whenever a slider moves."""
+        record = {
+            "scenario": state.scenario,
+            "factors": {parameter.name: factor for parameter, factor in state.moves},
+            "overrides": [asdict(override) for override in state.overrides],
+        }
+        with replacing(self.path.with_suffix(".what-if")) as temporary:
+            temporary.write_text(json.dumps(record), encoding="utf-8")
+
+    def restore_what_if(self, document: Document) -> None:
+        """Lay the what-if over the recovered project. A copy from an earlier release has none."""
+        with suppress(OSError, ValueError, LookupError, TypeError):
+            record = json.loads(self.path.with_suffix(".what-if").read_text(encoding="utf-8"))
+            document.set_scenario(record["scenario"])
+            document.edit("Recover what-if", document.project, changes=[Change(**each) for each in record["overrides"]])
+            for parameter in document.parameters:
+                document.move_parameter(parameter, record["factors"].get(parameter.name, 1))
+
     def delete(self) -> None:
-        for path in (self.path, self.path.with_suffix(".origin")):
+        for path in (self.path, self.path.with_suffix(".origin"), self.path.with_suffix(".what-if")):
             with suppress(OSError):
                 path.unlink()
         self.lock.unlock()
@@ -72,6 +95,7 @@ class Autosave(QObject):
         self._document = document
         self._copy: Copy | None = None
         self._written: Work | None = None
+        self._written_state: State | None = None
         self._background = Background(self)
         self.timer = QTimer(self, interval=_INTERVAL_MS)
         self.timer.timeout.connect(self._tick)
@@ -82,12 +106,14 @@ class Autosave(QObject):
     def adopt(self, copy: Copy) -> None:
         """Carry on with a recovered copy, so that a second crash loses nothing."""
         self._copy = copy
+        copy.restore_what_if(self._document)
 
     def save_now(self) -> bool:
         """Whether all work is now safe on disk."""
         self._background.finish()
         try:
-            if self._document.modified:
+            if self._has_unsaved_work:
+                self._own_copy().write_what_if(self._document.state)
                 self._own_copy().write(self._document.work, self._document.path)
         except (InputError, OSError):
             return False
@@ -97,11 +123,15 @@ class Autosave(QObject):
         self._background.finish()
         if self._copy:
             self._copy.delete()
-        self._copy = self._written = None
+        self._copy = self._written = self._written_state = None
 
     def close(self) -> None:
         self.timer.stop()
         self.discard()
+
+    @property
+    def _has_unsaved_work(self) -> bool:
+        return self._document.modified or bool(self._document.changes)
 
     def _own_copy(self) -> Copy:
         self._copy = self._copy or Copy.claim(own_folder("recovery") / f"{uuid.uuid4().hex}.fdss")
@@ -111,18 +141,29 @@ class Autosave(QObject):
 
     def _tick(self) -> None:
         document = self._document
-        work = document.work
-        written_project = self._written.project if self._written else document.saved_project
-        # Writing a large plan holds the window up, and one from mid-solve is soon replaced.
-        written = written_project is work.project and (document.jobs.busy or self._written == work)
-        if not document.modified:
+        if not self._has_unsaved_work:
             self.discard()
-        elif not written and not self._background.busy:
-            self._written = work
+        elif not self._background.busy:
             try:
-                self._background.run(partial(self._own_copy().write, work, document.path), self._ended)
-            except OSError as error:
+                if document.changes or self._copy:
+                    self._write_what_if()
+                if not self._is_written(work := document.work):
+                    self._written = work
+                    self._background.run(partial(self._own_copy().write, work, document.path), self._ended)
+            except (InputError, OSError) as error:
                 self.failed.emit(str(error))
+
+    def _write_what_if(self) -> None:
+        if (state := self._document.state) is not self._written_state:
+            self._own_copy().write_what_if(state)
+            self._written_state = state
+
+    def _is_written(self, work: Work) -> bool:
+        """Plans alone are not worth it in mid-solve: a large one holds the window up, and is soon replaced."""
+        document = self._document
+        if self._written is None:
+            return document.saved_project is work.project and document.jobs.busy and not document.changes
+        return self._written.project is work.project and (document.jobs.busy or self._written == work)
 
     def _ended(self, outcome: Future[None]) -> None:
         try:

@@ -11,6 +11,8 @@ from fdss.gui.common import prompts
 from fdss.gui.common.background import wait_for
 from fdss.gui.shell.autosave import Autosave, abandoned_copy
 from fdss.gui.state.document import Document
+from fdss.gui.whatif.changes import abridged, what_if_in_words
+from fdss.gui.whatif.keeping import keep_as_scenario
 from fdss.locations import sample_inventory
 from fdss.project.new import new_project
 from fdss.project.problems import InputError, Problem
@@ -20,6 +22,7 @@ from fdss.project.tabular.read import WORKBOOK_SUFFIXES
 from fdss.studies.storage import Work, open_work, save_work
 
 _MOST_RECENT = 8
+_KEEP = "Keep and save…"
 
 
 class _FileState(NamedTuple):
@@ -46,8 +49,18 @@ class ProjectFiles(QObject):
         return [Path(line) for line in str(QSettings().value("recent", "")).splitlines()]
 
     def may_leave(self) -> bool:
-        """Ask about unsaved changes. False if the user wants to stay."""
+        """Ask about the what-if and about unsaved changes. False if the user wants to stay."""
         self._document.committing.emit()
+        if self._document.changes:
+            lines = "\n".join(abridged(what_if_in_words(self._document.state)))
+            answer = prompts.ask(
+                self._window,
+                "Keep your what-if?",
+                f"{lines}\n\nIt will be lost unless you keep it as a scenario and save the project.",
+                [_KEEP, "Discard", prompts.CANCEL],
+            )
+            if answer != "Discard":
+                return answer == _KEEP and keep_as_scenario(self._document, self._window) and self.save()
         if not self._document.modified:
             return True
         answer = prompts.ask(

@@ -7,9 +7,11 @@ from PySide6.QtWidgets import QSplitter, QTabWidget, QWidget
 from fdss.gui.common.guard import guarded
 from fdss.gui.common.widgets import Card, Lazy, Text, button, column, holding, row
 from fdss.gui.state.document import Document
+from fdss.gui.state.history import State
 from fdss.gui.tables.navigator import Navigator
 from fdss.gui.tables.page import TablePage
 from fdss.gui.tables.problems import Checker, ProblemList
+from fdss.gui.whatif.changes import abridged, what_if_in_words
 from fdss.gui.whatif.panel import WhatIfPanel
 
 TABS = ("Map", "Table", "Results", "Compare")
@@ -34,6 +36,27 @@ class Notice(Card):
         self.show()
 
 
+class WhatIfNotice(Notice):
+    """Says what an edit has taken out of the what-if. It outlasts further edits, but not the undoing of that one."""
+
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self._steps = document.undo_stack
+        self._step = 0
+        document.what_if_cut.connect(self._tell)
+        document.opened.connect(self.hide)
+        self._steps.indexChanged.connect(self._follow_undo)
+
+    def _tell(self, lost: State) -> None:
+        self._step = self._steps.index()
+        lines = "; ".join(abridged(what_if_in_words(lost)))
+        self.say(f"Taken out of your what-if, as the tables no longer have it: {lines}. Undo brings it back.")
+
+    def _follow_undo(self, step: int) -> None:
+        if step < self._step:
+            self.hide()
+
+
 @guarded
 class Workbench(QWidget):
     """An open project's tables, map, results and what-if panel."""
@@ -46,6 +69,7 @@ class Workbench(QWidget):
         self.table_page = TablePage(document, checker)
         self.problems = ProblemList(document, checker)
         self.notice = Notice()
+        self.what_if_notice = WhatIfNotice(document)
         self.cards = Lazy(self._cards)
         self.map = Lazy(self._map)
         self.results = Lazy(self._results)
@@ -55,7 +79,7 @@ class Workbench(QWidget):
         self.tabs.setMinimumHeight(_LEAST_TAB_HEIGHT)  # Or a page out of sight could push the window off the screen.
         for title, page in zip(TABS, (self.map, self.table_page, self.results, self.compare), strict=True):
             self.tabs.addTab(page, title)
-        centre = column(self.cards, self.notice, self.tabs)
+        centre = column(self.cards, self.notice, self.what_if_notice, self.tabs)
         centre.setStretchFactor(self.tabs, 1)
         views = holding(centre)
         self._down = _splitter(Qt.Orientation.Vertical, [views, self.problems], [560, 130], stretching=0)

@@ -37,6 +37,7 @@ class Document(QObject):
     project_changed = Signal()  # `project`, `scenario` or `changes`, and so `effective`. plans_changed follows.
     plans_changed = Signal()  # Shown or stored plans, the lead approach, or whether they are out of date.
     proof_changed = Signal()  # `keeps_proving`, or a bound that `proven` gives.
+    what_if_cut = Signal(object)  # A State with the what-if changes that the last edit left nothing to act on.
     selection_changed = Signal()
     saved = Signal()
     cell_requested = Signal(str, object, object)  # Table, row position or None, column name or None.
@@ -80,6 +81,10 @@ class Document(QObject):
             signal.emit()
 
     # The project and its edits
+
+    @property
+    def state(self) -> State:
+        return self._state
 
     @property
     def project(self) -> Project:
@@ -136,12 +141,15 @@ class Document(QObject):
         self, text: str, project: Project, scenario: str | None = None, changes: Iterable[Change] | None = None
     ) -> None:
         """One undo step, named by `text` ("Move site L3"). It may also switch scenario and replace the changes."""
-        after = replace(self._state, project=project, scenario=scenario or self.scenario)
+        before = self._state
+        wanted = replace(before, project=project, scenario=scenario or self.scenario)
         if changes is not None:
-            after = after.keeping(tuple(changes))
-        after = after.with_fitting_changes()
+            wanted = wanted.keeping(tuple(changes))
+        after = wanted.with_fitting_changes()
         if (after.scenario, after.changes) != (self.scenario, self.changes) or project is not self.project:
-            self.undo_stack.push(UndoStep(text, self._enter, [self._state, after], merge=False))
+            self.undo_stack.push(UndoStep(text, self._enter, [before, after], merge=False))
+        if (lost := wanted.without(after)).changes:
+            self.what_if_cut.emit(replace(lost, project=before.project, scenario=before.scenario))
 
     def try_changes(self, text: str, changes: Iterable[Change]) -> None:
         """Add what-if changes as one undo step. Each replaces an earlier one to the same cell."""
@@ -159,8 +167,14 @@ class Document(QObject):
             self.undo_stack.push(UndoStep(f"Change {parameter.label}", self._enter, [self._state, after], merge=True))
 
     def set_scenario(self, name: str) -> None:
-        if name != self.scenario:
-            self._enter(replace(self._state, scenario=name).with_fitting_changes(), True)
+        """Show another scenario. That is an undo step only if some of the what-if does not apply there."""
+        if name == self.scenario:
+            return
+        after = replace(self._state, scenario=name).with_fitting_changes()
+        if self._state.without(after).changes:
+            self.edit(f"Switch to {name}", self.project, name)
+        else:
+            self._enter(after, True)
 
     def _enter(self, state: State, switch_scenario: bool) -> None:
         scenario = state.scenario if switch_scenario else self.scenario

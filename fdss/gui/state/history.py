@@ -9,7 +9,7 @@ from PySide6.QtGui import QUndoCommand
 from fdss.gui.common.guard import guarded
 from fdss.project.problems import InputError
 from fdss.project.project import Project
-from fdss.project.scenarios import Change, apply_changes, apply_scenario
+from fdss.project.scenarios import Change, apply_changes, apply_scenario, fault_in
 from fdss.project.schema import BASE_SCENARIO
 from fdss.studies.parameters import Parameter, parameters
 
@@ -42,11 +42,16 @@ class State:
         state = replace(self, moves=tuple((offered[old.name], by) for old, by in self.moves if old.name in offered))
         if state.effective is not None:
             return state
+        return replace(state, overrides=tuple(each for each in self.overrides if not fault_in(self.project, each)))
+
+    def without(self, other: "State") -> "State":
+        """With only those what-if changes that the other state lacks."""
+        moved = {parameter.name for parameter, _ in other.moves}
+        kept = set(other.overrides)
         return replace(
-            state,
-            overrides=tuple(
-                override for override in self.overrides if State(self.project, overrides=(override,)).effective
-            ),
+            self,
+            moves=tuple(move for move in self.moves if move[0].name not in moved),
+            overrides=tuple(override for override in self.overrides if override not in kept),
         )
 
     @cached_property

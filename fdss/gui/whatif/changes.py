@@ -1,15 +1,18 @@
 """What-if changes in words, and as a scenario."""
 
 from dataclasses import asdict
-from itertools import count
 
+from fdss.gui.state.history import State
 from fdss.presentation.assumptions import cell_in_words
 from fdss.presentation.periods import Calendar
 from fdss.project.columns import title_of
 from fdss.project.project import Project
 from fdss.project.scenarios import Change, scenario_names
+from fdss.project.tabular import table_detection
 from fdss.project.titles import Titles
 from fdss.results.formatting import counted, number, percent
+
+_MOST_LINES = 3
 
 
 def described(change: Change, project: Project) -> str:
@@ -18,6 +21,12 @@ def described(change: Change, project: Project) -> str:
     if change.multiply is not None:
         return f"{cell}: {percent(change.multiply - 1, signed=True)}"
     return f"{cell}: set to {change.set or 'blank'}"
+
+
+def what_if_in_words(state: State) -> list[str]:
+    """A line for each moved slider, and for each other kind of change."""
+    moves = [f"{parameter.label} {percent(factor - 1, 0, signed=True)}" for parameter, factor in state.moves]
+    return moves + overrides_in_words(state.overrides, state.effective or state.project)
 
 
 def overrides_in_words(overrides: tuple[Change, ...], project: Project) -> list[str]:
@@ -38,6 +47,11 @@ def overrides_in_words(overrides: tuple[Change, ...], project: Project) -> list[
         elif override.table not in ("mill_rules", "stands"):
             lines.append(described(override, project))
     return list(dict.fromkeys(lines))
+
+
+def abridged(lines: list[str]) -> list[str]:
+    """The first few lines, and a count of the others."""
+    return lines if len(lines) <= _MOST_LINES else [*lines[:_MOST_LINES], f"and {len(lines) - _MOST_LINES} more"]
 
 
 def _stand_orders(changes: list[Change], project: Project) -> list[str]:
@@ -68,8 +82,8 @@ def _stand_order(subject: str, column: str, cell: str, project: Project) -> str:
 
 
 def unused_name(project: Project, stem: str) -> str:
-    taken = scenario_names(project)
-    return next(name for n in count(1) if (name := stem if n == 1 else f"{stem} {n}") not in taken)
+    """A name that no scenario has."""
+    return table_detection.unused_name(stem, scenario_names(project))
 
 
 def with_scenario(project: Project, name: str, changes: list[Change]) -> Project:

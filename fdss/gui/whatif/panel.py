@@ -7,12 +7,10 @@ from fdss.gui.common.widgets import STRETCH, Text, button, column, row, tooltip
 from fdss.gui.state.document import Document
 from fdss.gui.whatif.answer_card import AnswerCard
 from fdss.gui.whatif.answers import Answers
-from fdss.gui.whatif.changes import overrides_in_words
+from fdss.gui.whatif.changes import abridged, overrides_in_words
 from fdss.gui.whatif.scenario_bar import ScenarioBar
 from fdss.gui.whatif.sliders import Sliders
 from fdss.gui.whatif.solve_bar import SolveBar
-
-_MOST_PINS_SHOWN = 3
 
 
 class WhatIfPanel(QWidget):
@@ -54,10 +52,9 @@ class WhatIfPanel(QWidget):
         for part in (self.card, *self._buttons):
             part.setVisible(bool(self.sliders.rows or self._document.changes))
         lines = overrides_in_words(self._document.overrides, self._document.effective)
-        more = [f"and {len(lines) - _MOST_PINS_SHOWN} more"] * (len(lines) > _MOST_PINS_SHOWN)
         room = self.minimumWidth() * 3 // 2
         metrics = self.overrides.fontMetrics()
-        shown = [metrics.elidedText(line, Qt.TextElideMode.ElideMiddle, room) for line in lines[:_MOST_PINS_SHOWN]]
-        self.overrides.setText("\n".join(shown + more))
+        shown = [metrics.elidedText(line, Qt.TextElideMode.ElideMiddle, room) for line in abridged(lines)]
+        self.overrides.setText("\n".join(shown))
         self.overrides.setToolTip(tooltip("\n".join(lines)))
         self.overrides.setVisible(bool(lines))

@@ -278,8 +278,10 @@ def test_a_what_if_on_a_product_that_is_renamed_is_dropped_until_undo(user):
     start_solved(user)
     user.panel.sliders.rows["Lumber"].slider.setValue(110)
     user.type_in_cell("products", 0, "product", "Boards")
-    assert user.document.changes == ()
+    notice = user.bench.what_if_notice
+    assert user.document.changes == () and notice.isVisible() and "Lumber price +10%" in notice.message.text()
     user.press("Z", control=True)
+    assert not notice.isVisible()
     user.wait_until_idle()
     assert lumber_price_in(user.document.plan) == pytest.approx(253) and not user.document.out_of_date
 
