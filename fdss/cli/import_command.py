@@ -76,8 +76,8 @@ def run(args: argparse.Namespace) -> int:
     from fdss.cli.inputs import project_and_plans
     from fdss.exchange.importers.pipeline import import_file
     from fdss.exchange.importers.readers.opening import Reader
+    from fdss.project.storage.atomic import Saver
     from fdss.project.storage.files import save_by
-    from fdss.project.storage.overwriting import Saver
 
     if args.file is None and len(args.map) > 1:  # --map takes all that follows it, the file too.
         args.file = Path(args.map.pop())

@@ -16,7 +16,7 @@ from fdss.project.problems import InputError
 from fdss.project.project import Project
 from fdss.project.scenarios import apply_scenario
 from fdss.project.storage import files
-from fdss.project.storage.overwriting import Saver
+from fdss.project.storage.atomic import Saver
 from fdss.results.formatting import counted, number, unit
 
 _DISPLAY_VARIABLES = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")

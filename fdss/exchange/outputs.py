@@ -12,7 +12,7 @@ from functools import partial
 from pathlib import Path
 
 from fdss.project.project import Project
-from fdss.project.storage.backups import holds_something, refusal, write_sealed
+from fdss.project.storage.atomic import holds_something, refusal, write_sealed
 from fdss.project.storage.seal import geopackage_layers, sealed_by
 
 _START_BYTES = 100

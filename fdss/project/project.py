@@ -16,6 +16,7 @@ from fdss.project.settings import Settings
 from fdss.project.terms import TERMS, Term
 
 _NOT_READ_BY_A_SOLVE = ("scenarios", "probabilities", "import_mappings", "simulation", "roads")
+_READ_BY_A_SOLVE = [name for name in TABLES if name not in _NOT_READ_BY_A_SOLVE]
 
 
 class _Cells:
@@ -298,12 +299,15 @@ class Project:
         """The digest that a table had before it, or some of its columns, were renamed."""
         return _short_digest(self._sheets[table].digest_as(former_name, former_headings))
 
-    def former_fingerprint(self, former_headings: Mapping[str, Mapping[str, str]]) -> str:
-        """The fingerprint that the project had before these columns were renamed. They are given by table."""
-        read = (name for name in TABLES if name not in _NOT_READ_BY_A_SOLVE)
-        return _short_digest(
-            "".join(self._sheets[name].digest_as(name, former_headings.get(name, {})) for name in read)
-        )
+    def former_fingerprint(
+        self, former_headings: Mapping[str, Mapping[str, str]], former_settings: Mapping[str, str]
+    ) -> str:
+        """The fingerprint that the project had before these columns, given by table, and settings were renamed."""
+        read = self._without_labels()
+        names = [former_settings.get(name, name) for name in read.cells("settings", "setting")]
+        read = read.with_cells("settings", "setting", list(range(len(names))), names)
+        sheets = [read._sheets[name] for name in _READ_BY_A_SOLVE]
+        return _short_digest("".join(each.digest_as(each.name, former_headings.get(each.name, {})) for each in sheets))
 
     def column_digest(self, table: str, column: str) -> str:
         """A text that changes when any cell of this column does; blank if they all are."""
@@ -312,9 +316,11 @@ class Project:
     @cached_property
     def fingerprint(self) -> str:
         """The digest of all that a solve reads. A plan with another fingerprint is out of date."""
+        return self._without_labels().digest(_READ_BY_A_SOLVE)
+
+    def _without_labels(self) -> "Project":
         is_read = self.cells("settings", "setting") != "start_year"
-        read = self if is_read.all() else self.with_only_rows("settings", is_read)
-        return read.digest(name for name in TABLES if name not in _NOT_READ_BY_A_SOLVE)
+        return self if is_read.all() else self.with_only_rows("settings", is_read)
 
 
 def records(headings: str, rows: Iterable[Iterable[Any]]) -> list[dict[str, Any]]:

@@ -14,7 +14,6 @@ from hypothesis import strategies as st
 from fdss.project.problems import InputError
 from fdss.project.project import Project
 from fdss.project.schema import TABLES
-from fdss.project.storage import archive
 from fdss.project.storage.files import load, load_with_warnings, save
 from fdss.project.tabular import limits
 from tests.support.woodlot import woodlot
@@ -170,18 +169,6 @@ def test_a_newer_or_damaged_file_is_refused_and_left_alone(tmp_path):
         with pytest.raises(InputError, match=words):
             load(path)
         assert path.read_bytes() == content
-
-
-def test_upgrades_run_on_older_files_only(tmp_path, monkeypatch):
-    save(woodlot(), tmp_path / "old.fdss")
-
-    def upgrade(tables):
-        tables["mill_types"]["fixed_cost"][0] += "0"
-        return tables, []
-
-    monkeypatch.setattr(archive, "UPGRADES", [*archive.UPGRADES, upgrade])
-    save(load(tmp_path / "old.fdss"), tmp_path / "new.fdss")
-    assert load(tmp_path / "new.fdss").values("mill_types", "fixed_cost").tolist() == [10_000, 500]
 
 
 @pytest.mark.parametrize("name", ["project.fdss", "project.xlsx"])

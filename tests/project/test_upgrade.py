@@ -1,4 +1,4 @@
-"""The files in version-1 were saved by fdss 1.0, and are never saved again."""
+"""The files in version-1 were saved by fdss 1.0, and those in version-2 by fdss 1.1. They are never saved again."""
 
 import shutil
 from pathlib import Path
@@ -9,10 +9,12 @@ import pytest
 import fdss
 from fdss.cli import main
 from fdss.project.scenarios import apply_scenario
+from fdss.project.schema import SETTINGS, TABLES
 from fdss.project.storage.files import load_with_warnings
 from fdss.studies.storage import open_work
 
 FOLDER = Path(__file__).with_name("version-1")
+VERSION_2 = FOLDER.with_name("version-2")
 BY_HAND = {
     "settings": "setting,value\nperiod_years,10\nforest_periods,2\nnetwork_periods,1\ndiscount_rate,0",
     "stands": "stand,region,area,age,curve\na,North,10,50,pine",
@@ -112,3 +114,31 @@ def test_a_command_may_be_run_again_over_what_version_1_wrote(tmp_path):
     assert main(["generate", str(path), "--stands", "3"]) == 0
     assert fdss.load(path).row_count("stands") == 3
     assert (tmp_path / "own-names (backup).fdss").read_bytes() == (FOLDER / "own-names.fdss").read_bytes()
+
+
+@pytest.mark.parametrize("name", ["own-names.fdss", "own-names.xlsx", "own-names"])
+def test_a_version_2_project_keeps_its_own_names_and_its_answer(name, tmp_path):
+    project = fdss.load(VERSION_2 / name)
+
+    def now(name, ours):
+        return f"own_{name}" if name in ours else name
+
+    assert project.cells(now("money_rules", TABLES), "minimum").tolist() == ["900000"]
+    assert project.cells(now("neighbours", TABLES), "neighbour").tolist() == ["Anna"]
+    reuse = now("reuse", TABLES["mill_types"].column_names)
+    assert project.cells("mill_types", reuse).tolist() == ["0.5"]
+    assert project.cells("scenarios", "column").tolist() == [reuse]
+    assert {now("cash_timing", SETTINGS), now("build_periods", SETTINGS)} <= set(project.keys("settings"))
+    assert project.settings.start_year == 2030
+    assert fdss.solve_project(project)[0].npv == pytest.approx(380_000)
+    for again in ("again.xlsx", "again"):
+        fdss.save(project, tmp_path / again)
+        assert fdss.load(tmp_path / again) == project
+
+
+def test_plans_and_studies_of_version_2_stay_current():
+    """The last plan was out of date when it was saved. The first study was made of a what-if on a renamed column."""
+    (project, plans, studies), _ = open_work(VERSION_2 / "own-names.fdss")
+    current = [plan.fingerprint == apply_scenario(project, plan.scenario).fingerprint for plan in plans]
+    assert current == [True, True, False]
+    assert [study.is_current(project) for study in studies] == [True] * 4

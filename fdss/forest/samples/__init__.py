@@ -7,9 +7,8 @@ from fdss.forest.samples.tutorial import tutorial_forest
 from fdss.forest.simulator import ForestRecipe, simulate
 from fdss.locations import SAMPLES
 from fdss.project.project import Project
-from fdss.project.storage.atomic import writing
+from fdss.project.storage.atomic import Saver, writing
 from fdss.project.storage.files import save_by
-from fdss.project.storage.overwriting import Saver
 
 
 def laboratory_forest() -> Project:

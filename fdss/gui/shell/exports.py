@@ -19,8 +19,8 @@ from fdss.presentation.studies import StudySection, study_sections
 from fdss.project.problems import InputError
 from fdss.project.project import Project
 from fdss.project.scenarios import scenario_changes
+from fdss.project.storage.atomic import Saver
 from fdss.project.storage.files import save_by
-from fdss.project.storage.overwriting import Saver
 from fdss.results.formatting import counted
 from fdss.results.plan import Approach, Plan
 

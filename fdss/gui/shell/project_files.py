@@ -16,7 +16,7 @@ from fdss.gui.whatif.keeping import keep_as_scenario
 from fdss.locations import sample_inventory
 from fdss.project.new import new_project
 from fdss.project.problems import InputError, Problem
-from fdss.project.storage.backups import backing_up, holds_something
+from fdss.project.storage.atomic import backing_up, holds_something
 from fdss.project.storage.files import is_single_file, load_with_warnings
 from fdss.project.tabular.read import WORKBOOK_SUFFIXES
 from fdss.studies.storage import Work, open_work, save_work

@@ -5,7 +5,7 @@ import json
 import lzma
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
@@ -14,18 +14,15 @@ from fdss.project.problems import InputError, Problem
 from fdss.project.project import Project
 from fdss.project.schema import TABLES
 from fdss.project.storage.atomic import replacing
-from fdss.project.storage.new_names import Columns, upgraded_from_version_1
+from fdss.project.storage.formats import CURRENT_VERSION
 from fdss.project.storage.sheets import exact_columns, table_rows, used_tables
-from fdss.project.storage.upgrade_plans import upgraded_plan
+from fdss.project.storage.upgrade import Renaming, upgraded_result, upgraded_tables
 from fdss.project.tabular import limits
 from fdss.project.tabular.csv_text import csv_text, parse
 from fdss.project.tabular.read import read_bytes
 
 Members = dict[str, bytes]
-Tables = dict[str, Columns]
 
-# UPGRADES[n - 1] turns the tables of a version n file into those of version n + 1, and says what it changed.
-UPGRADES: list[Callable[[Tables], tuple[Tables, list[Problem]]]] = [upgraded_from_version_1]
 PLANS_FOLDER = "plans/"
 STUDIES_FOLDER = "studies/"
 _MANIFEST = "fdss.json"
@@ -43,16 +40,12 @@ class Archive(NamedTuple):
     warnings: list[Problem]  # What the upgrades changed.
 
 
-def format_version() -> int:
-    return len(UPGRADES) + 1
-
-
 def write_archive(project: Project, path: Path, attachments: Mapping[str, bytes] | None = None) -> None:
     tables = {
         name: f"tables/{name if name in TABLES else f'own-{number}'}.csv"
         for number, name in enumerate(used_tables(project))
     }
-    members = {_MANIFEST: json.dumps({"format": "fdss", "version": format_version(), "tables": tables}).encode()}
+    members = {_MANIFEST: json.dumps({"format": "fdss", "version": CURRENT_VERSION, "tables": tables}).encode()}
     for name, member in tables.items():
         members[member] = csv_text(table_rows(project, name)).encode(errors="surrogatepass")
     members.update(attachments or {})
@@ -69,24 +62,24 @@ def read_archive(path: Path) -> Archive:
         limits.check_unpacked(path.name, archive)
         members = {member.filename: _unpacked(archive, member) for member in archive.infolist()}
         version = json.loads(members[_MANIFEST])["version"]
-        if version > format_version():
+        if version > CURRENT_VERSION:
             raise InputError(
                 f"{path.name} was saved by a newer version of fdss (file version {version}; this one reads up to "
-                f"{format_version()}). Update fdss to open it."
+                f"{CURRENT_VERSION}). Update fdss to open it."
             )
         if version < 1:
             raise ValueError(version)
         listed = json.loads(members[_MANIFEST])["tables"].items()
         texts = {name: members[member].decode(errors="surrogatepass") for name, member in listed}
         tables = {name: exact_columns(parse(text, name)) for name, text in texts.items()}
-        warnings = []
-        for upgrade in UPGRADES[version - 1 :]:
-            tables, changes = upgrade(tables)
-            warnings += changes
-        project = Project(tables)
-        if version == 1 and warnings:
-            members |= {name: upgraded_plan(plan, project) for name, plan in members_in(members, PLANS_FOLDER).items()}
-        return Archive(project, members, warnings)
+        if version == CURRENT_VERSION:
+            return Archive(Project(tables), members, [])
+        renaming = Renaming()
+        project = Project(upgraded_tables(tables, version, renaming))
+        if renaming.warnings:
+            results = members_in(members, PLANS_FOLDER, STUDIES_FOLDER)
+            members |= {name: upgraded_result(saved, tables, project, renaming) for name, saved in results.items()}
+        return Archive(project, members, renaming.warnings)
 
 
 def members_in(members: Members, *folders: str) -> Members:

@@ -1,6 +1,7 @@
-"""Writing files so that a failure, or a kill, leaves the old file whole."""
+"""Replacing a file without losing it: a failure or a kill leaves the old one whole, and work gets a backup."""
 
 import errno
+import itertools
 import os
 import platform
 import re
@@ -9,11 +10,15 @@ import sys
 import time
 import uuid
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from enum import StrEnum
 from pathlib import Path
 
 from fdss.project.problems import InputError
+from fdss.project.project import Project
+from fdss.project.storage.seal import seal
 
 _TEMPORARY = re.compile(r"\.fdss-[0-9a-f]{12}(-(?P<computer>[0-9a-f]{8})-(?P<process>\d{1,9}))?(\.[\w-]+)?")
 _STALE_SECONDS = 3600
@@ -139,3 +144,84 @@ def writing(path: Path | str) -> Iterator[None]:
         else:
             reason = error.strerror or str(error)
         raise InputError(f"Cannot write {path}: {reason}.") from error
+
+
+def holds_something(path: Path) -> bool:
+    """Whether there is a file to lose. Raises InputError if the path cannot be written."""
+    with writing(path):
+        check_replaceable(path.resolve())
+        return path.exists() and path.stat().st_size > 0
+
+
+def refusal(path: Path, reason: str) -> InputError:
+    return InputError(f"{path} exists already, and {reason}. It was left as it is. Choose another name, or delete it.")
+
+
+def backup_path(path: Path) -> Path:
+    """A free name such as forest (backup).fdss or forest (backup 2).fdss."""
+    labels = itertools.chain(["backup"], (f"backup {number}" for number in itertools.count(2)))
+    names = (path.with_name(f"{path.stem} ({label}){path.suffix}") for label in labels)
+    return next(name for name in names if not name.exists() and not name.is_symlink())
+
+
+@contextmanager
+def backing_up(path: Path, wanted: bool) -> Iterator[list[str]]:
+    """Copy a file that the block replaces, and give the sentences that say so. If the block fails, the copy goes."""
+    if not wanted:
+        yield []
+        return
+    backup = backup_path(path)
+    try:
+        with writing(backup):
+            shutil.copy2(path, backup)
+        yield [f"The earlier {path.name} was kept beside it, as {backup.name}."]
+    except Exception:
+        with suppress(OSError):
+            backup.unlink()
+        raise
+
+
+def write_sealed(path: Path, writer: str, write: Callable[[Path], object], keep_backup: bool) -> list[str]:
+    """Replace `path` by what `write` writes to the path that it is given. Returns what to tell the user."""
+    with backing_up(path, keep_backup) as remarks, replacing(path) as temporary:
+        write(temporary)
+        seal(temporary, writer)
+    return remarks
+
+
+class Saver(StrEnum):
+    """Who saves a project. Each may replace its own earlier output."""
+
+    CONVERT = "convert"
+    GENERATE = "generate"
+    IMPORT = "import"  # It has read the project that it saves over.
+    SCRIPT = "script"
+    WINDOW = "window"
+
+
+@dataclass(frozen=True)
+class Occupant:
+    """What is at a path already."""
+
+    project: Project | None  # None if it is no project, or cannot be read.
+    sealed_by: str | None  # Who wrote it, if it is unchanged since.
+    only_tables: bool  # Whether it is sure to hold no formulas, charts, comments or the like.
+    has_results: bool = False
+
+    def is_version_of(self, project: Project) -> bool:
+        return self.project is not None and self.project.settings.name == project.settings.name
+
+
+def needs_backup(occupant: Occupant, project: Project, path: Path, saver: Saver) -> bool:
+    """Raises InputError where a command was most likely given the wrong name."""
+    if occupant.sealed_by == saver:
+        return False
+    if occupant.only_tables and (saver is Saver.IMPORT or occupant.project == project):
+        return False
+    if saver in (Saver.CONVERT, Saver.GENERATE) and not occupant.is_version_of(project):
+        if occupant.project is None:
+            raise refusal(path, "is not a project that fdss can read")
+        # Version 1.0 set no seal, so a project without one may be this command's own output.
+        if occupant.sealed_by or occupant.has_results:
+            raise refusal(path, f"holds another project, '{occupant.project.settings.name}'")
+    return True

@@ -11,6 +11,7 @@ from fdss.project.cells import as_number
 from fdss.project.problems import FIRST_DATA_ROW, InputError, Problem
 from fdss.project.schema import TABLES
 from fdss.project.storage.atomic import (
+    backup_path,
     check_replaceable,
     clear_stale_temporaries,
     make_ready,
@@ -18,7 +19,6 @@ from fdss.project.storage.atomic import (
     temporary_name,
     writing,
 )
-from fdss.project.storage.backups import backup_path
 from fdss.project.storage.normalise import table_name
 from fdss.project.storage.sheets import CONTENTS, Rows, listed_sheets
 from fdss.project.tabular.csv_text import csv_text
@@ -45,6 +45,14 @@ def read_folder(folder: Path) -> dict[str, Grid]:
     if problems:
         raise InputError(problems)
     return grids
+
+
+def is_as_saved(folder: Path) -> bool:
+    """Whether its CSV files are just those that fdss last saved there."""
+    with suppress(OSError, ValueError, LookupError, TypeError):
+        sealed = json.loads((folder / _SEAL).read_bytes())["files"]
+        return bool(sealed == {path.name: _digest(path.read_bytes()) for path in _csv_files(folder)})
+    return False
 
 
 class FolderSave:

@@ -11,9 +11,8 @@ from fdss.project.problems import FIRST_DATA_ROW, InputError, Problem
 from fdss.project.project import Project
 from fdss.project.schema import FOREST_TABLES
 from fdss.project.storage.archive import PLANS_FOLDER, STUDIES_FOLDER, Members, members_in, read_archive, write_archive
-from fdss.project.storage.backups import holds_something, write_sealed
-from fdss.project.storage.csv_folder import FolderSave, file_names, formula_warnings, read_folder
-from fdss.project.storage.overwriting import Occupant, Saver, needs_backup
+from fdss.project.storage.atomic import Occupant, Saver, holds_something, needs_backup, write_sealed
+from fdss.project.storage.csv_folder import FolderSave, file_names, formula_warnings, is_as_saved, read_folder
 from fdss.project.storage.seal import sealed_by
 from fdss.project.storage.sheets import from_sheets, to_sheets
 from fdss.project.tabular.read import WORKBOOK_SUFFIXES, read_grids
@@ -56,13 +55,15 @@ def load_with_warnings(path: Path | str) -> Loaded:
         return Loaded(archive.project, archive.warnings)
     if path.is_dir():
         grids = read_folder(path)
+        is_sealed = is_as_saved(path)
     elif path.suffix.lower() in WORKBOOK_SUFFIXES:
         grids = read_grids(path)
+        is_sealed = sealed_by(path) is not None
     elif path.exists():
         raise InputError(f"{path.name} is not a project. {_FORMS} To read an inventory, import it.")
     else:
         raise InputError(f"There is no file or folder {path}.")
-    normalised = from_sheets(grids, path.name or str(path))
+    normalised = from_sheets(grids, path.name or str(path), is_sealed)
     return Loaded(Project(normalised.tables), normalised.warnings, normalised.file_rows)
 
 

@@ -1,7 +1,8 @@
 """A project as plain sheets, which a workbook and a folder of CSV files both hold.
 
 Reading normalises what people type. The few tables that this would alter, and the user's own, are listed with a digest
-on one more sheet, and are read exactly as written for as long as they match it.
+on one more sheet, and are read exactly as written for as long as they match it. That sheet also states the version of
+the format, where the others could be taken for those of an older one.
 """
 
 import re
@@ -12,15 +13,16 @@ from typing import Any
 from fdss.project.cells import as_text
 from fdss.project.problems import InputError
 from fdss.project.project import Project
-from fdss.project.schema import TABLES, VOLUME_TABLES
-from fdss.project.storage.new_names import Renaming
+from fdss.project.schema import SETTINGS, TABLES, VOLUME_TABLES
+from fdss.project.storage.formats import CURRENT_VERSION, version_of_column, version_of_setting
 from fdss.project.storage.normalise import Normalised, normalise, rejoined, table_name
-from fdss.project.storage.upgrade_sheets import with_own_names_moved, written_by_version_1
+from fdss.project.storage.upgrade import LAST_UNSTATED_VERSION, Renaming, origin_of, with_own_names_moved
 from fdss.project.tabular.grid import Grid
 
 CONTENTS = "_fdss"
 GUIDE = "fdss guide"  # The template's explanations.
 _CONTENTS_HEADINGS = ["sheet", "table", "rows", "digest"]
+_VERSION = "version"  # The contents sheet lists itself as this table, with the version in place of a row count.
 _NOT_IN_A_NAME = re.compile(r"[^\w \-()&+,=]|^(con|prn|aux|nul|com\d|lpt\d|history)$", re.IGNORECASE)
 
 Rows = list[list[Any]]
@@ -61,7 +63,17 @@ def to_sheets(project: Project) -> dict[str, Rows]:
         sheets[name] = table_rows(project, table)
         if table not in TABLES or not _survives_normalising(project, table, sheets):
             listed.append([name, table, str(project.row_count(table)), project.digest([table])])
+    if _has_newer_names(project):
+        listed.append([CONTENTS, _VERSION, str(CURRENT_VERSION), "-"])
     return sheets | ({CONTENTS: [list(_CONTENTS_HEADINGS), *listed]} if listed else {})
+
+
+def _has_newer_names(project: Project) -> bool:
+    """Whether its sheets hold a name that the versions which stated none did not have."""
+    tables = [TABLES[name] for name in used_tables(project) if name in TABLES]
+    versions = [version_of_column(table.name, column) for table in tables for column in table.column_names]
+    versions += [version_of_setting(name) for name in project.keys("settings") if name in SETTINGS]
+    return max(versions) > LAST_UNSTATED_VERSION
 
 
 def _own_sheet_name(table: str, sheets: Mapping[str, Rows]) -> str:
@@ -97,13 +109,14 @@ def listed_sheets(contents: Grid | None) -> dict[str, list[str]]:
     return {row[0]: row[1:4] for row in rows[1:] if len(row) >= len(_CONTENTS_HEADINGS)}
 
 
-def from_sheets(grids: Mapping[str, Grid], source: str) -> Normalised:
+def from_sheets(grids: Mapping[str, Grid], source: str, is_sealed: bool) -> Normalised:
+    """The tables in some sheets. `is_sealed` says that they are unchanged since fdss wrote them."""
     contents = listed_sheets(grids.get(CONTENTS))
     found = _by_table(grids, contents, source)
-    listed = {entry[0]: entry for sheet, entry in contents.items() if sheet in grids}
-    is_version_1 = written_by_version_1(found, listed)
+    listed = {entry[0]: entry for sheet, entry in contents.items() if sheet in grids and sheet != CONTENTS}
+    origin = origin_of(found, listed, _stated_version(contents), is_sealed)
     renaming = Renaming()
-    moved = with_own_names_moved(found, is_version_1, renaming)
+    moved = with_own_names_moved(found, origin, renaming)
     exact: dict[str, dict[str, Any]] = {}
     by_table: dict[str, Grid] = {}
     for former, (table, grid) in zip(found, moved.items(), strict=True):
@@ -118,11 +131,16 @@ def from_sheets(grids: Mapping[str, Grid], source: str) -> Normalised:
         )
     normalised = normalise({table: grid for table, grid in by_table.items() if table not in exact})
     normalised.tables = {table: (normalised.tables | exact)[table] for table in by_table}
-    if is_version_1:
-        renaming.move_settings(normalised.tables)
+    if origin.is_as_written:
+        renaming.move_settings(normalised.tables, origin.meant_for)
     renaming.update_references(normalised.tables)
     normalised.warnings += renaming.warnings
     return normalised
+
+
+def _stated_version(contents: Mapping[str, list[str]]) -> int | None:
+    table, number, _ = contents.get(CONTENTS, ("", "", ""))
+    return int(number) if table == _VERSION and re.fullmatch("[1-9][0-9]?", number) else None
 
 
 def _by_table(grids: Mapping[str, Grid], contents: Mapping[str, list[str]], source: str) -> dict[str, Grid]:
