@@ -33,6 +33,15 @@ def test_the_sustained_cut_in_quebec(shared, periods, cut):
     assert len(by_period) == periods and by_period.min() == pytest.approx(cut, abs=0.001)
 
 
+@pytest.mark.parametrize(("scenario", "cut"), [("LP", 65_733), ("ExcludeArea", 16_849)])
+def test_the_scenarios_in_quebec_give_their_authors_cuts(shared, scenario, cut):
+    folder = shared / "data" / "qc-twd-scenarios" / "Scenarios" / scenario
+    project = imported(folder, forest_periods=5, flow_rule="none", ending_stock=0)
+    schedule = solved(project.with_settings(forest_objective="sustained")).table("schedule")
+    by_period = schedule.groupby("period")["volume"].sum()
+    assert len(by_period) == 5 and by_period.min() == pytest.approx(cut, abs=1)
+
+
 @pytest.mark.parametrize(("present_value", "npv"), [("", 7_425_817.20), ("PV_timber", 11_915_753.90)])
 def test_the_most_income_from_finnish_schedules(shared, present_value, npv):
     path = shared / "data" / "fi-schedules" / "data_heir_pseudo.dat"

@@ -1,9 +1,11 @@
 import math
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 from fdss.exchange.importers.pipeline import import_file
+from fdss.exchange.importers.readers.woodstock.model import Model
 from fdss.project.validation import check
 from tests.support.inventories import WOODSTOCK, cells, errors_of, imported, points_of, text_file, woodstock
 
@@ -85,6 +87,10 @@ def test_constants_are_replaced(tmp_path):
         ("yld", "FOREACH x IN (_ODD)\nx 1 2 3\nENDFOR", "FOREACH"),
         ("trn", "*SOURCE fir ? ?\n*TARGET ? ? ? 100 _ODD 2", "_ODD 2"),
         ("trn", "*CASE _DEATH\n*SOURCE ? ? ?\n*TARGET ? ? ? 100", "_DEATH"),
+        ("trn", "*SOURCE fir ? ?\n*TARGET ? ? ? 100 _REPLACE(_TH1, _TH1 + 1)", "_REPLACE"),
+        ("act", "*OPERABLE _DEATH\n? ? ? _AGE >= 30", "_DEATH"),
+        ("are", "*EXCLUDE pine ? ? 4..6", "*EXCLUDE"),
+        ("yld", "*Y ? ? ?\n_CP price\n1 10\n2 11", "price"),
         ("opt", "*OBJECTIVE", "objective"),
     ],
 )
@@ -96,7 +102,7 @@ def test_whatever_is_not_supported_is_listed(tmp_path, section, added, quoted):
 
 
 @pytest.mark.parametrize(
-    "record", ["*A elm open wild 3 1", "*A pine open wild 3", "*A pine open 3 1", "*A pine open wild 3 1,5"]
+    "record", ["*A conifer open wild 3 1", "*A pine open wild 3", "*A pine open 3 1", "*A pine open wild 3 1,5"]
 )
 def test_a_bad_record_is_named_by_file_and_line(tmp_path, record):
     [error] = errors_of(woodstock(tmp_path, are=f"; areas\n*A pine open wild 8 10\n{record}"))
@@ -159,3 +165,119 @@ def test_a_mask_with_an_undeclared_code_is_told(tmp_path):
     model = woodstock(tmp_path, act=WOODSTOCK["act"] + "\nfir prak ? _AGE >= 6")
     [warning] = import_file(model, answers={"period_years": 10}).problems
     assert (warning.table, warning.row) == ("model.act", 5) and "'prak'" in warning.message
+
+
+def warnings_of(path):
+    outcome = import_file(path, answers={"period_years": 10})
+    assert outcome.project, outcome.problems
+    return [(problem.table, problem.row, problem.message) for problem in outcome.problems]
+
+
+def test_an_undeclared_code_keeps_its_land_and_is_told_once(tmp_path):
+    model = woodstock(tmp_path, are="*A pine open wild 8 10\n*A pine East wild 8 4\n*A pine east wild 8 3")
+    [(file, row, message)] = warnings_of(model)
+    assert (file, row) == ("model.are", 2) and "'east' for the theme Status (2 records with an area of 7" in message
+    project = imported(model, period_years=10)
+    assert cells(project, "stands", "Status") == ["open", "East", "East"]
+    assert points_of(project, "Pine|East|wild")[80] == 240
+
+
+@pytest.mark.parametrize(("mask", "at_ten"), [("!pine", [1, 9, 9]), ("!conifer", [1, 1, 9])])
+def test_a_mask_of_all_but_some_codes(tmp_path, mask, at_ten):
+    model = woodstock(tmp_path, yld=f"*Y {mask} ? ?\nvol 1 9\n*Y ? ? ?\nvol 1 1")
+    project = imported(model, period_years=10)
+    assert [points_of(project, curve)[10] for curve in ("Pine|open|wild", "Fir|park|wild", "Oak|open|wild")] == at_ten
+    assert not [warning for warning in warnings_of(model) if warning[0] == "model.yld"]
+
+
+def test_excluded_land_is_never_cut_and_is_told(tmp_path):
+    model = woodstock(tmp_path, are="*EXCLUDE ? park ? 1..3\noak ? ? 1.._LENGTH\n" + WOODSTOCK["are"])
+    assert cells(imported(model, period_years=10), "stands", "harvestable") == ["yes", "yes", "no", "no", "no"]
+    (_, first, park), (_, second, oak) = warnings_of(model)
+    assert (first, second) == (1, 2) and "1 record with an area of 7" in park and "2 records with an area of 6" in oak
+
+
+def scenario(folder, name, **sections):
+    (folder / "Scenarios" / name).mkdir(parents=True)
+    for suffix, text in sections.items():
+        text_file(folder / "Scenarios" / name, text, f"model._{suffix}")
+    return folder / "Scenarios" / name
+
+
+@pytest.mark.parametrize("name", ["", "model._are"])
+def test_a_scenario_replaces_its_sections(tmp_path, name):
+    woodstock(tmp_path)
+    text_file(tmp_path, "*A fir open wild 3 20", "beside the model.txt")
+    scenario(tmp_path, "other", are="*A oak open wild 3 300")
+    areas = "*A pine open wild 8 1\n*INCLUDE beside the model.txt\n*INCLUDE _PRIMARY(other)"
+    project = imported(scenario(tmp_path, "sale", are=areas) / name, period_years=10)
+    assert cells(project, "stands", "area") == [1, 20, 300] and points_of(project, "Pine|open|wild")[80] == 240
+    assert project.settings.name == "model, sale"
+    [(_, _, message)] = warnings_of(tmp_path)
+    assert "base model" in message and "other, sale" in message
+
+
+def test_a_scenario_without_its_model_says_where_it_belongs(tmp_path):
+    assert "beside the model's files" in errors_of(scenario(tmp_path, "sale", are=WOODSTOCK["are"]))[0].message
+
+
+def test_codes_may_be_added_before_their_theme(tmp_path):
+    model = woodstock(tmp_path, lan="*ATTRIBUTES (_TH1)\nelm\n" + WOODSTOCK["lan"], are="*A pine open wild 8 1")
+    text_file(tmp_path, WOODSTOCK["act"] + "\nelm ? ? _AGE >= 1", "model.act")
+    assert warnings_of(model) == []
+
+
+def test_a_missing_file_that_would_have_been_read_is_told(tmp_path):
+    [(file, row, message)] = warnings_of(woodstock(tmp_path, pri="AREAS [model.are]\nOUTPUTS [gone.out]"))
+    assert (file, row) == ("model.pri", 2) and "gone.out" in message
+
+
+RECORD = "*A pine open wild 8 1\n"
+
+
+def loops(*ranges, body=RECORD):
+    heads = "".join(f"FOREACH {name} IN ({values})\n" for name, values in zip(("xx", "yy"), ranges, strict=False))
+    return heads + body + "ENDFOR\n" * len(ranges)
+
+
+@pytest.mark.parametrize(
+    ("areas", "row"),
+    [
+        (loops("1..9999", "1..9999"), 1),
+        (RECORD + loops("1..99999", "1..99999", body=""), 2),
+        (loops("1..1900", "1..1000") * 20, 6),
+        (loops("1..99999", "1..xx"), 1),
+        (loops("1..99999", body="*A pine open wild 1" + " 1" * 2000 + "\n"), 1),
+    ],
+    ids=["nested", "empty", "one after another", "growing", "long lines"],
+)
+def test_loops_that_make_too_much_are_refused_unwritten(tmp_path, areas, row):
+    [error] = errors_of(woodstock(tmp_path, are=areas))
+    assert (error.table, error.row) == ("model.are", row) and "2,000,000" in error.message
+
+
+def test_an_inner_loop_may_depend_on_the_outer(tmp_path):
+    model = woodstock(tmp_path, are=loops("1..3", "xx..3", body="*A pine open wild 8 xxyy\n"))
+    assert cells(imported(model), "stands", "area") == [11, 12, 13, 22, 23, 33]
+
+
+def test_includes_that_multiply_are_refused(tmp_path):
+    for level in range(1, 8):
+        text_file(tmp_path, f"*INCLUDE {level + 1}.inc\n" * 10, f"{level}.inc")
+    text_file(tmp_path, RECORD, "8.inc")
+    [error] = errors_of(woodstock(tmp_path, are="*INCLUDE 1.inc"))
+    assert (error.table, error.row) == ("1.inc", 3)  # Each of its lines stands for a million.
+
+
+def test_constants_that_double_are_refused(tmp_path):
+    [error] = errors_of(woodstock(tmp_path, con="c0 x\n" + "".join(f"c{n + 1} #c{n}#c{n}\n" for n in range(60))))
+    assert (error.table, error.row) == ("model.con", 15)  # 2 to the 14th is the first power over 10,000.
+
+
+def test_a_folder_is_listed_once_for_all_its_includes(tmp_path, monkeypatch):
+    for number in range(20):
+        text_file(tmp_path, RECORD, f"{number}.inc")
+    path = woodstock(tmp_path, are="".join(f"*INCLUDE {number}.INC\n" for number in range(20)))
+    listed, iterdir = [], Path.iterdir
+    monkeypatch.setattr(Path, "iterdir", lambda folder: listed.append(folder) or iterdir(folder))
+    assert len(Model(path).records) == 20 and listed == [tmp_path]

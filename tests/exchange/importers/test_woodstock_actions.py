@@ -5,6 +5,7 @@ import math
 import pytest
 
 from fdss.exchange.importers.pipeline import import_file
+from fdss.exchange.importers.readers.woodstock import developments
 from fdss.project.validation import check
 from tests.support.inventories import cells, imported, points_of, woodstock
 
@@ -205,3 +206,58 @@ def test_an_output_that_counts_other_wood_is_listed(model, counted, differs):
 def test_conditions_joined_by_a_sign(model):
     project = project_of(model(act="*ACTION cc Y\n*OPERABLE cc\n? ? _AGE>=5 & _AGE<=7"))
     assert (cells(project, "curves", "min_age"), cells(project, "curves", "max_age")) == ([50], [70])
+
+
+def cutting_limits(model, condition, **sections):
+    """Of the clear-cut and then of each further treatment, on the stand's own curve."""
+    project = project_of(model(act=f"*ACTION cc Y\n*OPERABLE cc\n? ? {condition}", **sections))
+    rows = filled(project, "curves") + filled(project, "treatments")
+    return [tuple(map(row.get, ("min_age", "max_age", "first_period", "last_period"))) for row in rows]
+
+
+@pytest.mark.parametrize(
+    ("condition", "limits"),
+    [
+        (
+            " AND ".join(f"(_AGE = 3 OR _AGE = 4 OR _AGE = {n} OR vol < 0)" for n in range(5, 45)),
+            [(30, 40, None, None)],
+        ),
+        ("_AGE >= 8 OR height > 20", [(80, None, None, None)]),
+        ("_AGE >= 5 AND _CP <= 2 OR _AGE >= 8", [(80, None, None, None), (50, 70, None, 2)]),
+        ("_AGE >= 5 AND _CP <> 2", [(50, None, 3, None), (50, None, None, 1)]),
+    ],
+    ids=["forty brackets", "an unread alternative", "younger at first", "all but a period"],
+)
+def test_conditions(model, condition, limits):
+    assert cutting_limits(model, condition) == limits
+
+
+def test_the_optimize_section_excludes_actions(model):
+    assert cutting_limits(model, "_AGE >= 6", opt="*OBJECTIVE\n*EXCLUDE\ncc 1..2\ncc 9.._LENGTH") == [(60, None, 3, 8)]
+    path = model(THIN, THINNED, opt="*EXCLUDE thin 1.._LENGTH\nprune 1..3\n*FORMAT MPS")
+    assert not project_of(path).row_count("treatments")
+    messages = {(file, row): message for file, row, message in told(path)}
+    assert "*EXCLUDE" in messages["model.act", 4] and "prune" in messages["model.opt", 2]
+
+
+@pytest.mark.parametrize(("members", "after", "rows"), [("fir", "fir|0", []), ("pine fir", "", [3])])
+def test_a_target_that_names_an_aggregate(model, members, after, rows):
+    themes = MODEL["lan"].replace("burnt", f"burnt\n*AGGREGATE planted\n{members}")
+    path = model(lan=themes, trn="*CASE cc\n*SOURCE ? ?\n*TARGET planted 0 100")
+    assert cells(project_of(path), "curves", "regrows_as")[0] == after
+    assert [row for _, row, message in told(path) if "keeps the code" in message] == rows
+
+
+def test_blends_end_at_their_limit(model, monkeypatch):
+    """Parts that go round cycles of different lengths would otherwise make a new blend in every round."""
+    monkeypatch.setattr(developments, "_MOST_BLENDS", 20)
+    cycles = [[f"c{length}_{at}" for at in range(length)] for length in (7, 11, 13)]
+    steps = "".join(f"*SOURCE {c[at - 1]} ?\n*TARGET {c[at]} ? 100\n" for c in cycles for at in range(len(c)))
+    path = model(
+        lan="*THEME Cover\npine\n" + "\n".join(code for cycle in cycles for code in cycle) + "\n*THEME Thinned\n0",
+        yld="*Y ? ?\nvol 1 100 200",
+        trn="*CASE cc\n*SOURCE pine ?\n*TARGET c7_0 ? 50\n*TARGET c11_0 ? 30\n*TARGET c13_0 ? 20\n" + steps,
+    )
+    curves = project_of(path).keys("curves")
+    assert sum("%" in curve for curve in curves) == 20 and len(curves) == 1 + 20 + 7
+    assert any("over 20 blended curves" in message for _, _, message in told(path))

@@ -13,8 +13,8 @@ from fdss.exchange.importers.mapping.session import ImportSession
 from fdss.exchange.importers.mapping.source_table import Remembering, Source
 from fdss.exchange.importers.readers import gis
 from fdss.exchange.importers.readers.sheet_tables import NO_HEADINGS, guess_header_row, table_in
+from fdss.exchange.importers.readers.woodstock.files import WOODSTOCK_SUFFIXES
 from fdss.exchange.importers.readers.woodstock.model import Model
-from fdss.exchange.importers.readers.woodstock.sections import WOODSTOCK_SUFFIXES
 from fdss.project.problems import InputError
 from fdss.project.tabular.encodings import EncodingError
 from fdss.project.tabular.grid import Grid

@@ -13,8 +13,8 @@ from fdss.exchange.importers.mapping.session import ImportSession
 from fdss.exchange.importers.mapping.source_table import Source
 from fdss.exchange.importers.readers.woodstock.actions import Action
 from fdss.exchange.importers.readers.woodstock.developments import Blend, Developments, Move, pure
+from fdss.exchange.importers.readers.woodstock.files import SourceLine
 from fdss.exchange.importers.readers.woodstock.model import Model
-from fdss.exchange.importers.readers.woodstock.sections import SourceLine
 from fdss.exchange.importers.readers.woodstock.yields import YieldsByAge
 from fdss.exchange.importers.yields.assignment import StandCurves
 from fdss.exchange.importers.yields.curves import with_yields
@@ -55,7 +55,7 @@ def from_woodstock(session: ImportSession, project: Project, model: Model, years
     curves = _curves_by_name(session, developments)
     of_stands = [pure(record.development_type) for record in model.records]
     treated = {move.curve for move in developments.moves}
-    operable = np.array([curve in treated for curve in of_stands])
+    operable = np.array([pure(each.development_type) in treated and not each.is_excluded for each in model.records])
     stand_curves = np.array([names[curve] if names[curve] in curves else "" for curve in of_stands], dtype=object)
     locks = np.array([0 if developments.ignores_locks else record.lock for record in model.records])
     first_periods = np.where(locks > 0, locks + 1, np.nan)
@@ -142,7 +142,7 @@ def chosen_actions(session: ImportSession, model: Model, yield_step: float) -> t
     developments = Developments(model, likely, yield_step)
     possible = {move.action for move in developments.moves}
     possible |= {action for action in likely if _is_named_clear_cut(session, action)}
-    left_out |= {action: "No stand can become operable for it." for action in likely if action not in possible}
+    left_out |= {action: _why_never(action) for action in likely if action not in possible}
     chosen = [action for action in likely if action in possible]
     if actions[1:] or left_out or session.is_known("actions"):
         session.offer("actions", {action.name: _in_words(action) for action in actions})
@@ -159,6 +159,10 @@ def chosen_actions(session: ImportSession, model: Model, yield_step: float) -> t
             session.report(dict.fromkeys(action.notes if action in likely else ()))
     session.report(developments.notes)
     return chosen, developments
+
+
+def _why_never(action: Action) -> str:
+    return f"No stand can become operable for it{' in the periods that *EXCLUDE leaves' if action.excluded else ''}."
 
 
 def giving_wood(session: ImportSession, model: Model, actions: list[Action], woods: Sequence[str]) -> list[Action]:

@@ -2,24 +2,33 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from fdss.exchange.importers.readers.woodstock.actions import Action, Periods, Target, Transition
+from fdss.exchange.importers.readers.woodstock.actions import PERIOD, Action, Condition, Target, Transition
 from fdss.exchange.importers.readers.woodstock.landscape import ANY, DevelopmentType
 from fdss.exchange.importers.readers.woodstock.model import Model
-from fdss.exchange.importers.readers.woodstock.yields import OLDEST, YieldsByAge
-from fdss.project.problems import InputError, Problem
+from fdss.exchange.importers.readers.woodstock.yields import AGE, OLDEST, YieldsByAge
+from fdss.project.problems import Problem
+from fdss.project.tabular.limits import MAX_PERIODS
 
 MOST_SPLITS = 3  # Of one stand in turn. Splitting without end would make curves without end.
 _MOST_BLENDS = 2000
 _MOST_CURVES = 200_000
+_ROUNDING = 9  # Decimals: an interpolated 99.999999999999 is 100.
 
 Blend = tuple[tuple[DevelopmentType, float], ...]  # Development types and their shares, the largest first.
+
+
+class Periods(NamedTuple):
+    """The first and the last period in which something may be done."""
+
+    first: float
+    last: float
 
 
 class Outcome(NamedTuple):
@@ -57,20 +66,21 @@ class Developments:
         self.moves: list[Move] = []
         self.notes: dict[Problem, None] = {}  # An ordered set.
         self._blends = 0
-        splits = {pure(record.development_type): 0 for record in model.records}
-        waiting = list(splits)
+        self._transitions = cache(self._fitting_transitions)
+        self._noted: set[tuple[Transition, DevelopmentType]] = set()
+        self._splits = {pure(record.development_type): 0 for record in model.records}  # That led to each curve.
+        waiting = list(self._splits)
         for curve in waiting:  # The list grows by the curves that only come of an action.
             self.curves[curve] = self._yields_of(curve)
-            may_split = not splits[curve] or (splits[curve] < MOST_SPLITS and self._blends < _MOST_BLENDS)
-            for action in actions:
-                for move in self._moves(action, curve, may_split):
-                    self.moves.append(move)
-                    if move.outcome.curve not in splits:
-                        splits[move.outcome.curve] = splits[curve] + move.outcome.was_split
-                        waiting.append(move.outcome.curve)
-                        self._blends += len(move.outcome.curve) > 1
-            if len(waiting) > _MOST_CURVES:
-                raise InputError(f"The model's transitions lead to over {_MOST_CURVES:,} development types.")
+            for move in (move for action in actions for move in self._moves(action, curve)):
+                self.moves.append(move)
+                if move.outcome.curve not in self._splits:
+                    self._splits[move.outcome.curve] = self._splits[curve] + move.outcome.was_split
+                    waiting.append(move.outcome.curve)
+                    self._blends += len(move.outcome.curve) > 1
+                    if len(waiting) > _MOST_CURVES:
+                        reason = f"With this action's transitions, there are over {_MOST_CURVES:,} development types."
+                        raise move.action.declaration.error(reason)
 
     @cached_property
     def names(self) -> dict[Blend, str]:
@@ -97,34 +107,43 @@ class Developments:
         end = max((part.end for part, _ in parts if len(part.ages)), default=math.inf)
         return YieldsByAge(ages * self._yield_step, values, end * self._yield_step)
 
-    def _moves(self, action: Action, curve: Blend, may_split: bool) -> Iterator[Move]:
+    def _fitting_transitions(self, action: Action, part: DevelopmentType) -> list[Transition]:
+        """A part that the action never applies to stays what it is."""
+        return self._model.transitions[action].fitting(part) if action.operable.fitting(part) else []
+
+    def _moves(self, action: Action, curve: Blend) -> Iterator[Move]:
         """A blend is operable when its largest part is."""
-        clauses = action.operable.fitting(curve[0][0])
-        if not clauses:
+        operable = action.operable.fitting(curve[0][0])
+        if not operable:
             return
         yields = self.curves[curve]
-        # A part that the action never applies to stays what it is.
-        fitting = [
-            self._model.transitions[action].fitting(each) if action.operable.fitting(each) else [] for each, _ in curve
-        ]
-        conditions = clauses + [clause for part in fitting for each in part for clause in each.clauses]
-        last_change = max(yields.ages.max(initial=0), *(clause.oldest_named for clause in conditions))
+        fitting = [self._transitions(action, each) for each, _ in curve]
+        conditions = operable + [each.condition for part in fitting for each in part]
+        last_change = max([yields.ages.max(initial=0), *(age for each in conditions for age in each.numbers(AGE))])
         ages = np.arange(min(last_change, OLDEST) + 2)
-        chosen = np.array([_first_holding(part, ages, yields) for part in fitting])
+        starts = _period_starts([*operable, *action.excluded])
+
+        @cache
+        def values_of(variable: str) -> np.ndarray:
+            if variable == PERIOD:
+                return starts[:, None]
+            return ages if variable == AGE else yields.at(variable, ages).round(_ROUNDING)
+
+        chosen = np.array([_first_holding(part, len(ages), values_of) for part in fitting])
         changes = np.flatnonzero((chosen[:, 1:] != chosen[:, :-1]).any(axis=0)) + 1
-        operable: dict[Periods, np.ndarray] = defaultdict(lambda: np.zeros(len(ages), dtype=bool))
-        for clause in clauses:
-            if clause.periods.first <= clause.periods.last and clause.periods.first < math.inf:
-                operable[clause.periods] |= clause.holds(ages, yields)
-        for periods, holding in operable.items():
-            edges = np.union1d(np.flatnonzero(np.diff(holding)) + 1, changes).tolist()
+        allowed = np.ones((len(starts), len(ages)), dtype=bool)
+        allowed &= Condition(tuple(operable), needs_all=False).holds(values_of)
+        allowed &= ~Condition(tuple(action.excluded), needs_all=False).holds(values_of)
+        for periods, holding in _by_periods(allowed, starts):
+            edges = sorted({*(np.flatnonzero(np.diff(holding)) + 1).tolist(), *changes.tolist()})
             for start, end in zip([0, *edges], [*edges, math.inf], strict=True):
                 if holding[start]:
                     used = [part[at] if at >= 0 else None for part, at in zip(fitting, chosen[:, start], strict=True)]
-                    yield Move(action, curve, start, end - 1, periods, self._outcome(action, curve, used, may_split))
+                    yield Move(action, curve, start, end - 1, periods, self._outcome(action, curve, used))
 
-    def _outcome(self, action: Action, curve: Blend, transitions: list[Transition | None], may_split: bool) -> Outcome:
+    def _outcome(self, action: Action, curve: Blend, transitions: list[Transition | None]) -> Outcome:
         """A part that fits no transition keeps its development type."""
+        may_split = self._splits[curve] < MOST_SPLITS
         shares: dict[DevelopmentType, float] = defaultdict(float)
         leading = []
         was_split = False
@@ -135,11 +154,23 @@ class Developments:
                 self._note_split(action, before, transition)
                 targets = targets if may_split else leading[-1:]
                 was_split = may_split
+            total = sum(target.share for target in targets)
             for target in targets:
-                shares[self._type_after(before, target)] += share * target.share / sum(each.share for each in targets)
+                shares[self._type_after(before, target)] += share * target.share / total
         blend = tuple(sorted(((each, round(share, 6)) for each, share in shares.items()), key=lambda p: (-p[1], p[0])))
-        after = blend if blend[1:] else pure(blend[0][0])
+        after = blend if blend[1:] and self._has_room(action, curve, blend) else pure(blend[0][0])
         return Outcome(after, self._age_after(action, curve[0][0], leading[0]), leading[0].lock, was_split)
+
+    def _has_room(self, action: Action, before: Blend, blend: Blend) -> bool:
+        """Whether a blend may be a curve. The first split of a stand always may, since their number is the model's."""
+        if self._blends < _MOST_BLENDS or blend in self._splits or not self._splits[before]:
+            return True
+        message = (
+            f"The model's splits make over {_MOST_BLENDS:,} blended curves. Beyond those, a stand that was split "
+            f"before becomes its largest part after {action.name}, so its later volumes are approximate."
+        )
+        self.notes[action.declaration.note(message)] = None
+        return False
 
     def _type_after(self, before: DevelopmentType, target: Target) -> DevelopmentType:
         """A step in a code ends at the last one that is declared."""
@@ -159,6 +190,9 @@ class Developments:
         return 0.0 if target.age is None and action.resets_age else target.age
 
     def _note_split(self, action: Action, before: DevelopmentType, transition: Transition) -> None:
+        if (transition, before) in self._noted:
+            return
+        self._noted.add((transition, before))
         message = "The targets of this split become one blended curve, which is operable when its largest part is."
         self.notes[transition.line.note(message)] = None
         if len({(self._age_after(action, before, target), target.lock) for target in transition.targets}) > 1:
@@ -166,10 +200,25 @@ class Developments:
             self.notes[transition.line.unsupported(consequence)] = None
 
 
-def _first_holding(transitions: list[Transition], ages: np.ndarray, yields: YieldsByAge) -> np.ndarray:
-    """At each age, the position of the first transition that holds, or -1."""
-    first = np.full(len(ages), -1)
+def _first_holding(transitions: list[Transition], ages: int, values_of: Callable[[str], np.ndarray]) -> np.ndarray:
+    """At each of so many ages, the position of the first transition that holds, or -1."""
+    first = np.full(ages, -1)
     for position, transition in reversed(list(enumerate(transitions))):
-        for clause in transition.clauses:
-            first[clause.holds(ages, yields)] = position
+        first[transition.condition.holds(values_of)] = position
     return first
+
+
+def _period_starts(conditions: list[Condition]) -> np.ndarray:
+    """The periods in which any of these may begin or cease to hold."""
+    named = {math.floor(period) for each in conditions for period in each.numbers(PERIOD) if 1 <= period < MAX_PERIODS}
+    return np.array(sorted({1, *named, *(period + 1 for period in named)}), dtype=float)
+
+
+def _by_periods(allowed: np.ndarray, starts: np.ndarray) -> list[tuple[Periods, np.ndarray]]:
+    """Each unbroken run of periods in `allowed` [start, age], the longest first, with the ages that have just it."""
+    lasts = [*(starts[1:] - 1).tolist(), math.inf]
+    ages, edges = np.nonzero(np.diff(allowed, axis=0, prepend=False, append=False).T)
+    runs: dict[Periods, np.ndarray] = defaultdict(lambda: np.zeros(allowed.shape[1], dtype=bool))
+    for age, (first, after) in zip(ages[::2].tolist(), edges.reshape(-1, 2).tolist(), strict=True):
+        runs[Periods(float(starts[first]), lasts[after - 1])][age] = True
+    return sorted(runs.items(), key=lambda run: (run[0].first - min(run[0].last, MAX_PERIODS), run[0].first))

@@ -43,7 +43,7 @@ class Model:
 
     @property
     def oldest(self) -> float:
-        return max(record.age for record in self.records)
+        return max((record.age for record in self.records), default=0.0)
 
     @property
     def counts_in_years(self) -> bool:

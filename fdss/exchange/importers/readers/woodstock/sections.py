@@ -1,179 +1,41 @@
-"""A model's files, and its sections as plain lines: with included files, loops and constants written out."""
+"""A model's sections as plain lines: with included files, loops and constants written out."""
 
 import re
-from collections.abc import Callable
-from pathlib import Path, PureWindowsPath
+from collections.abc import Callable, Container, Iterator, Sequence
+from pathlib import Path
 from typing import NamedTuple
 
-from fdss.project.problems import InputError, Problem
-from fdss.project.tabular.read import read_bytes
+from fdss.exchange.importers.readers.woodstock.files import SECTIONS, ModelFiles, SourceLine, read_lines
 
-_NUMBER = re.compile(r"[-+]?(\d{1,20}\.?\d*|\.\d+)([eE][-+]?\d{1,2})?")
-_WITH_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}(,\d{3}){1,5}(\.\d*)?")
-READ_SECTIONS = {
-    ".lan": "landscape",
-    ".are": "areas",
-    ".yld": "yields",
-    ".act": "actions",
-    ".trn": "transitions",
-    ".con": "constants",
-}
-_OTHER_SECTIONS = {
-    ".opt": "optimize",
-    ".out": "outputs",
-    ".lif": "lifespan",
-    ".seq": "schedule",
-    ".que": "queue",
-    ".run": "control",
-    ".rep": "reports",
-    ".gra": "graphics",
-    ".rgm": "regimes",
-    ".alc": "allocation",
-}
-SECTIONS = READ_SECTIONS | _OTHER_SECTIONS
-WOODSTOCK_SUFFIXES = (*SECTIONS, ".pri")
-_ENTRY = re.compile(r"(\w+)\s*\[(.*)\]")  # Of a primary file.
-_CONSEQUENCES = {
-    ".opt": "Set the objective, and the flow and forest rules, in the project.",
-    ".out": "It is used only to tell which actions give wood.",
-    ".lif": "Stands never die of age.",
-}
 _DEEPEST = 10  # Files within files, and loops within loops.
-_MOST_LINES = 2_000_000
+_MOST_LINES = 2_000_000  # Of one section, written out.
+_WORDS_PER_LINE = 25  # A longer line counts as several.
+_LONGEST_WORD = 10_000
 _LOOP = re.compile(r"FOREACH (\S+) IN ?\((.+)\)", re.IGNORECASE)
 
 
-class SourceLine(NamedTuple):
-    """A line that holds something, and where it stands."""
+class _Loop(NamedTuple):
+    """FOREACH, and what stands between it and its ENDFOR."""
 
-    file: str
-    number: int
-    words: list[str]
-
-    @property
-    def keyword(self) -> str:
-        return self.words[0].upper()
-
-    def note(self, message: str) -> Problem:
-        return Problem("warning", self.file, self.number, None, message)
-
-    def unsupported(self, consequence: str) -> Problem:
-        return self.note(f"Not supported: '{self._excerpt}'. {consequence}")
-
-    def error(self, reason: str) -> InputError:
-        return InputError([Problem("error", self.file, self.number, None, f"{reason} The line is '{self._excerpt}'.")])
+    head: SourceLine
+    body: "list[SourceLine | _Loop]"
 
     @property
-    def _excerpt(self) -> str:
-        text = " ".join(self.words)
-        return text if len(text) <= 70 else text[:69] + "…"
+    def inner_heads(self) -> list[SourceLine]:
+        return [head for part in self.body if isinstance(part, _Loop) for head in (part.head, *part.inner_heads)]
 
 
-def read_lines(path: Path) -> list[SourceLine]:
-    texts = enumerate(_without_comments(_text(path)).split("\n"), start=1)
-    return [SourceLine(path.name, number, words) for number, text in texts if (words := text.split())]
-
-
-def number_in(word: str) -> float | None:
-    """Woodstock writes decimals with a point, and may group thousands with commas."""
-    if _NUMBER.fullmatch(word):
-        return float(word)
-    return float(word.replace(",", "")) if _WITH_THOUSANDS.fullmatch(word) else None
-
-
-def _text(path: Path) -> str:
-    content = read_bytes(path)
-    try:
-        text = content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
-    except UnicodeError:
-        text = content.decode("cp1252", errors="replace")  # Woodstock is a Windows program.
-    return text.replace("\r\n", "\n").replace("\r", "\n").replace("\x1a", "")
-
-
-def _without_comments(text: str) -> str:
-    """Comments run from ; to the end of the line, or stand in braces. Line numbers are kept."""
-    return re.sub(r";[^\n]*|\{[^{}]*\}", lambda comment: " " + "\n" * comment[0].count("\n"), text)
-
-
-def model_files(path: Path) -> tuple[dict[str, Path], list[Problem]]:
-    """Each section's file by its usual suffix, and what must be said about them."""
-    folder = path if path.is_dir() else path.parent
-    files = [file for file in sorted(folder.iterdir()) if file.suffix.lower() in WOODSTOCK_SUFFIXES and file.is_file()]
-    stem = _only_model(folder, files) if path.is_dir() else path.stem
-    found = {file.suffix.lower(): file for file in files if file.stem.lower() == stem.lower()}
-    notes: list[Problem] = []
-    if primary := found.get(".pri") or _primary_naming(path, files):
-        found, notes = _as_named_in(primary, found)
-        if path.is_file() and path != primary and not any(map(path.samefile, found.values())):
-            message = f"{primary.name} does not name this file, so it is not read. The files that it names are."
-            notes.append(Problem("warning", path.name, None, None, message))
-    for suffix in (".lan", ".are"):
-        if suffix not in found:
-            raise InputError(f"The Woodstock model lacks its {SECTIONS[suffix]} section, {stem}{suffix}.")
-    for suffix, title in _OTHER_SECTIONS.items():
-        if suffix in found:
-            message = f"Not supported: the {title} section. {_CONSEQUENCES.get(suffix, 'It is not read.')}"
-            notes.append(Problem("warning", found[suffix].name, None, None, message))
-    return found, notes
-
-
-def file_named(name: str, folder: Path) -> Path | None:
-    """A Windows path, in any letter case. One from another computer's drive is looked for in the folder itself."""
-    written = PureWindowsPath(name.strip("\"' "))
-    path = folder
-    for part in [written.name] if written.anchor else written.parts:
-        if not path.is_dir():
-            return None
-        entries = {entry.name: entry for entry in path.iterdir()} | {"..": path / ".."}
-        alike = [entry for spelling, entry in entries.items() if spelling.lower() == part.lower()]
-        if not alike:
-            return None
-        path = entries.get(part, alike[0])
-    return path if path.is_file() else None
-
-
-def _only_model(folder: Path, files: list[Path]) -> str:
-    primaries, areas = ([file.stem for file in files if file.suffix.lower() == suffix] for suffix in (".pri", ".are"))
-    stems = primaries or areas
-    if not stems:
-        raise InputError(f"The folder {folder.name} holds no Woodstock model. Name the file that you want to import.")
-    if len(stems) > 1:
-        raise InputError(f"The folder holds several Woodstock models ({', '.join(stems)}). Name a file of one of them.")
-    return stems[0]
-
-
-def _primary_naming(path: Path, files: list[Path]) -> Path | None:
-    for primary in (file for file in files if file.suffix.lower() == ".pri"):
-        entries = filter(None, (_ENTRY.fullmatch(" ".join(line.words)) for line in read_lines(primary)))
-        if any(file_named(entry[2], primary.parent) == path for entry in entries):
-            return primary
-    return None
-
-
-def _as_named_in(primary: Path, beside: dict[str, Path]) -> tuple[dict[str, Path], list[Problem]]:
-    """A section that it does not mention is still taken from the file of the same name beside it."""
-    suffixes = {title: suffix for suffix, title in SECTIONS.items()}
-    found, notes = dict(beside), []
-    for line in read_lines(primary):
-        entry = _ENTRY.fullmatch(" ".join(line.words))
-        if not entry or entry[1].lower() not in suffixes:
-            notes.append(line.unsupported("It is not read."))
-            continue
-        suffix = suffixes[entry[1].lower()]
-        found.pop(suffix, None)
-        if file := file_named(entry[2], primary.parent):
-            found[suffix] = file
-        elif entry[2].strip() and suffix in READ_SECTIONS and suffix != ".con":
-            raise line.error("The file that is named here cannot be found.")
-    return found, notes
+_Bindings = tuple[
+    tuple[re.Pattern[str], str], ...
+]  # The variables of the open loops and their values, outermost first.
 
 
 class Sections:
     """The files of one model. What they hold that cannot be used is collected in `unsupported`."""
 
     def __init__(self, path: Path) -> None:
-        self._files, self.unsupported = model_files(path)
-        self.name = self._files.get(".pri", self._files[".lan"]).stem
+        self._files = ModelFiles(path)
+        self.name, self.unsupported = self._files.name, self._files.notes
         self.codes_of: Callable[[str], list[str]] = lambda _: []  # What _TH2 or _TH2(aggregate) stands for in a loop.
         self._constants: dict[str, str] = {}
         for line in self.lines(".con"):
@@ -182,70 +44,137 @@ class Sections:
             else:
                 self.unsupported.append(line.unsupported("Only constants with one value are read."))
 
-    def lines(self, suffix: str) -> list[SourceLine]:
-        """A section without its comments and title; empty if it has no file."""
-        if suffix not in self._files:
+    def lines(self, suffix: str, if_it_has: str = "") -> list[SourceLine]:
+        """A section without its comments and title; empty if it has no file, or lacks the keyword `if_it_has`."""
+        if suffix not in self._files.sections:
             return []
-        title = [SECTIONS[suffix].upper()]
-        lines = [
-            line for line in self._with_includes(self._files[suffix], ()) if [*map(str.upper, line.words)] != title
-        ]
-        return [self._with_constants(line) for line in self._without_loops(lines, 0)]
+        lines = self._with_includes(self._files.sections[suffix], (), {})
+        if if_it_has and not any(line.keyword == if_it_has for line in lines):
+            return []
+        title = SECTIONS[suffix].upper()
+        parts = _in_loops([line for line in lines if line.keyword != title or line.words[1:]])
+        self._count(parts, (), _MOST_LINES)
+        return [self._with_constants(line) for line in self._written_out(parts, ())]
 
-    def _with_includes(self, path: Path, within: tuple[Path, ...]) -> list[SourceLine]:
+    def _with_includes(
+        self, path: Path, within: tuple[Path, ...], done: dict[Path, list[SourceLine]]
+    ) -> list[SourceLine]:
+        """Each file is read once, however often it is included."""
+        if (real := path.resolve()) in done:
+            return done[real]
         lines = []
         for line in read_lines(path):
             if line.keyword != "*INCLUDE":
                 lines.append(line)
-            elif not (file := file_named(" ".join(line.words[1:]), path.parent)):
+            elif not (file := self._files.included(" ".join(line.words[1:]), path)):
                 self.unsupported.append(line.unsupported("That file cannot be found, and is not read."))
-            elif len(within) >= _DEEPEST or any(map(file.samefile, (*within, path))):
+            elif any(map(file.samefile, (*within, path))):
                 raise line.error("This file includes itself.")
+            elif len(within) >= _DEEPEST:
+                raise line.error(f"Files are included within one another over {_DEEPEST} deep.")
             else:
-                lines += self._with_includes(file, (*within, path))
-        return lines
+                included = self._with_includes(file, (*within, path), done)
+                if len(lines) + len(included) > _MOST_LINES:
+                    raise line.error(f"With this file, the section has over {_MOST_LINES:,} lines.")
+                lines += included
+        return done.setdefault(real, lines)
 
     def _with_constants(self, line: SourceLine) -> SourceLine:
         text = " ".join(line.words)
         if "#" not in text:
             return line
         text = re.sub(r"#\w+", lambda name: self._constants.get(name[0].lower(), name[0]), text)
-        return line._replace(words=text.split())
+        return _with_words(line, text.split())
 
-    def _without_loops(self, lines: list[SourceLine], depth: int) -> list[SourceLine]:
-        written: list[SourceLine] = []
-        open_loops: list[int] = []
-        for position, line in enumerate(lines):
-            if line.keyword == "FOREACH":
-                open_loops.append(position)
-            elif line.keyword == "ENDFOR" and open_loops:
-                start = open_loops.pop()
-                if not open_loops:
-                    written += self._loop(lines[start], lines[start + 1 : position], depth)
-            elif not open_loops:
-                written.append(line)
-        if open_loops:
-            raise lines[open_loops[0]].error("This loop has no ENDFOR.")
-        return written
+    def _count(self, parts: list[SourceLine | _Loop], bindings: _Bindings, room: int) -> int:
+        """The lines that these would make, found without making them. Too many are refused."""
+        count = 0
+        for part in parts:
+            if isinstance(part, SourceLine):
+                count += 1 + len(part.words) // _WORDS_PER_LINE
+            else:
+                count += self._count_turns(part, bindings, room - count)
+            if count > room:
+                if bindings:
+                    break
+                line = part if isinstance(part, SourceLine) else part.head
+                raise line.error(f"Written out this far, the section has over {_MOST_LINES:,} lines or turns of loops.")
+        return count
 
-    def _loop(self, head: SourceLine, body: list[SourceLine], depth: int) -> list[SourceLine]:
-        loop = _LOOP.fullmatch(" ".join(self._with_constants(head).words))
-        values = self._loop_values(loop[2].strip()) if loop and depth < _DEEPEST else []
-        if not (loop and values):
-            self.unsupported.append(head.unsupported("The lines of this loop are not read."))
-            return []
-        variable = re.compile(re.escape(loop[1]), re.IGNORECASE)
-        written: list[SourceLine] = []
-        for value in values:
-            turn = [line._replace(words=[value.join(variable.split(word)) for word in line.words]) for line in body]
-            written += self._without_loops(turn, depth + 1)
-            if len(written) > _MOST_LINES:
-                raise head.error(f"This loop makes over {_MOST_LINES:,} lines.")
-        return written
+    def _count_turns(self, loop: _Loop, bindings: _Bindings, room: int) -> int:
+        """A turn that makes no line takes time too, so it counts as one."""
+        variable, values = self._turns(loop.head, bindings)
+        differ = any(variable.search(word) for head in loop.inner_heads for word in _bound(head, bindings).words)
+        count = 0
+        for value in values if differ else values[:1]:
+            count += max(self._count(loop.body, (*bindings, (variable, str(value))), room - count), 1)
+            if count > room:
+                break
+        return count if differ else count * len(values)
 
-    def _loop_values(self, text: str) -> list[str]:
-        if span := re.fullmatch(r"(\d{1,5}) ?\.\. ?(\d{1,5})", text):
-            return [str(number) for number in range(int(span[1]), int(span[2]) + 1)]
+    def _written_out(self, parts: list[SourceLine | _Loop], bindings: _Bindings) -> Iterator[SourceLine]:
+        for part in parts:
+            if isinstance(part, SourceLine):
+                yield _bound(part, bindings)
+                continue
+            variable, values = self._turns(part.head, bindings)
+            if not values:
+                self.unsupported.append(part.head.unsupported("The lines of this loop are not read."))
+            for value in values:
+                yield from self._written_out(part.body, (*bindings, (variable, str(value))))
+
+    def _turns(self, head: SourceLine, bindings: _Bindings) -> tuple[re.Pattern[str], Sequence[str | int]]:
+        """A loop's variable, and its values; none if they cannot be read."""
+        loop = _LOOP.fullmatch(" ".join(self._with_constants(_bound(head, bindings)).words))
+        if not loop:
+            return _LOOP, []
+        variable, text = re.compile(re.escape(loop[1]), re.IGNORECASE), loop[2].strip()
+        if span := re.fullmatch(r"(\d{1,9}) ?\.\. ?(\d{1,9})", text):
+            return variable, range(int(span[1]), int(span[2]) + 1)
         if text.startswith("_"):
-            return self.codes_of(text)
-        return [] if re.search(r"[()#]|\.\.", text) else text.replace(",", " ").split()
+            return variable, self.codes_of(text)
+        return variable, [] if re.search(r"[()#]|\.\.", text) else text.replace(",", " ").split()
+
+
+def _in_loops(lines: list[SourceLine]) -> list[SourceLine | _Loop]:
+    section: list[SourceLine | _Loop] = []
+    open_loops: list[_Loop] = []
+    for line in lines:
+        parts = open_loops[-1].body if open_loops else section
+        if line.keyword == "FOREACH":
+            if len(open_loops) >= _DEEPEST:
+                raise line.error(f"Loops stand within one another over {_DEEPEST} deep.")
+            open_loops.append(_Loop(line, []))
+            parts.append(open_loops[-1])
+        elif line.keyword != "ENDFOR":
+            parts.append(line)
+        elif open_loops:
+            open_loops.pop()
+        else:
+            raise line.error("This ENDFOR has no FOREACH.")
+    if open_loops:
+        raise open_loops[0].head.error("This loop has no ENDFOR.")
+    return section
+
+
+def _bound(line: SourceLine, bindings: _Bindings) -> SourceLine:
+    """The line with each loop's value in place of its variable."""
+    for variable, value in bindings:
+        line = _with_words(line, value.join(variable.split(" ".join(line.words))).split())
+    return line
+
+
+def _with_words(line: SourceLine, words: list[str]) -> SourceLine:
+    if max(map(len, words)) > _LONGEST_WORD:
+        raise line.error(f"Loops or constants make a word of over {_LONGEST_WORD:,} letters here.")
+    return SourceLine(line.file, line.number, words)
+
+
+def in_blocks(lines: list[SourceLine], continuing: Container[str] = ()) -> list[list[SourceLine]]:
+    """Each line that begins with a *keyword, with the lines under it. Those in `continuing` begin no block."""
+    blocks: list[list[SourceLine]] = []
+    for line in lines:
+        if (line.keyword.startswith("*") and line.keyword not in continuing) or not blocks:
+            blocks.append([])
+        blocks[-1].append(line)
+    return blocks

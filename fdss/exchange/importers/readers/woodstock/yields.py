@@ -11,8 +11,9 @@ from typing import Any
 
 import numpy as np
 
+from fdss.exchange.importers.readers.woodstock.files import SourceLine, number_in
 from fdss.exchange.importers.readers.woodstock.landscape import ByMask, DevelopmentType, Theme, read_mask
-from fdss.exchange.importers.readers.woodstock.sections import Sections, SourceLine, number_in
+from fdss.exchange.importers.readers.woodstock.sections import Sections, in_blocks
 from fdss.project.problems import InputError
 
 AGE = "_age"
@@ -246,17 +247,13 @@ def _worked_out(
 
 def read_yields(sections: Sections, themes: list[Theme]) -> YieldSection:
     yields = YieldSection()
-    blocks: list[list[SourceLine]] = []
-    for line in sections.lines(".yld"):
-        if (line.keyword.startswith("*") and line.keyword != "*P") or not blocks:
-            blocks.append([])
-        blocks[-1].append(line)
-    for head, *body in blocks:
+    for head, *body in in_blocks(sections.lines(".yld"), continuing=["*P"]):
         if head.keyword in ("*Y", "*YC", "*YT"):
             mask, rest = read_mask(themes, head, 1, sections.unsupported)
             if {word.upper() for word in rest} - {"_OVERRIDE"}:
                 sections.unsupported.append(head.unsupported("What follows the mask is left out."))
-            definitions = _constants(sections, head, body) if head.keyword == "*YT" else _definitions(sections, body)
+            by_period = head.keyword == "*YT" or any(line.keyword == "_CP" for line in body)
+            definitions = _constants(sections, head, body) if by_period else _definitions(sections, body)
             yields.blocks.add(mask, YieldBlock(definitions, "_OVERRIDE" in map(str.upper, rest)))
         else:
             consequence = "It is not read, nor are the lines under it."
