@@ -48,7 +48,7 @@ def estate_key(project: Project) -> tuple[object, ...]:
     settings += [project.column_digest("wood_types", column) for column in ("carbon", "carbon_retained")]
     settings += [project.has_term(term) for term in ("later_value", "ending_value", "carbon")]
     if project.has_term("carbon"):  # Its one output is discounted already.
-        settings.append(project.settings.discount_rate)
+        settings += [project.settings.discount_rate, project.settings.cash_timing]
     return project.digest(["stands", "curves", "yields", "treatments", "schedules", "forest_rules"]), *names, *settings
 
 

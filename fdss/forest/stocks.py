@@ -11,7 +11,7 @@ from fdss.project.project import Project
 def carbon_weights(project: Project) -> np.ndarray:
     """What a tonne adds to the discounted sum of each period's change, if it stands today or at each period's end."""
     settings = project.settings
-    discount = (1 + settings.discount_rate) ** -(np.arange(settings.forest_periods) * settings.period_years)
+    discount = settings.discount_in(np.arange(settings.forest_periods))
     return np.append(0.0, discount) - np.append(discount, 0.0)
 
 

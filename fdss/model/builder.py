@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from fdss.model.cash import Cash
 from fdss.model.harvest import (
     add_harvest,
     forest_values,
@@ -46,7 +47,6 @@ def flow_program(
     `groups` pool periods, and `multipliers` add up the forest's rules. Without either, the program is exact.
     """
     program = Program(instance.estate.output_count, instance.money)
-    harvest_costs(program, instance)
     forest_values(program, instance)
     if instance.fixed_outputs is not None:
         program.constant -= instance.fixed_penalty
@@ -55,7 +55,9 @@ def flow_program(
     else:
         add_harvest(program, instance)
     each_period = [[period] for period in range(instance.estate.network_periods)]
-    return program, Network(program, instance, slots, groups or each_period)
+    cash = Cash(program, instance.mills.prices, groups or each_period)
+    harvest_costs(cash, instance)
+    return program, Network(program, instance, slots, cash)
 
 
 def layout_program(instance: Instance, layout: Layout, groups: PeriodGroups | None = None) -> tuple[Program, Network]:

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fdss.model.cash import Cash
 from fdss.model.instance import Instance
 from fdss.model.program import Limit, Program
 
@@ -106,24 +107,22 @@ def _total_harvest_rows(program: Program, instance: Instance, least: float) -> n
     return rows
 
 
-def harvest_costs(program: Program, instance: Instance) -> None:
-    """Harvest cost on wood volume, stumpage on log volume, the stands' own costs and the schedules' values."""
+def harvest_costs(cash: Cash, instance: Instance) -> None:
+    """Harvest cost on wood volume, the stands' own costs, and stumpage on log volume."""
     estate = instance.estate
     prices = instance.mills.prices
-    program.output_values[estate.harvest[:, : prices.periods]] = (
-        -prices.weight["harvest"] * prices.harvest * prices.discount
-    )
-    program.output_values[estate.cost] = -prices.weight["harvest"] * prices.discount
-    program.output_values[estate.logs] = -prices.weight["stumpage"] * prices.stumpage * prices.discount
-    program.output_values[estate.schedule_value] = prices.discount_at(np.arange(estate.schedule_value.size))
+    cash.book_outputs("harvest", estate.harvest[:, : prices.periods], prices.harvest)
+    cash.book_outputs("harvest", estate.cost, 1.0)
+    cash.book_outputs("stumpage", estate.logs, prices.stumpage)
 
 
 def forest_values(program: Program, instance: Instance) -> None:
-    """Later harvests less their treatments, the ending stock, and carbon gained or retained in products."""
+    """The schedules' values, later harvests less their treatments, the ending stock, and carbon gained or retained."""
     estate = instance.estate
     project = instance.project
     prices = instance.mills.prices
-    discount = prices.discount_at(np.arange(estate.periods))
+    discount = prices.discount_in(np.arange(estate.periods))
+    program.output_values[estate.schedule_value] = discount[: estate.schedule_value.size]
     later = slice(prices.periods, None)
     if estate.later_cost.size:
         program.output_values[estate.harvest[:, later]] += prices.later[:, None] * discount[later]

@@ -60,18 +60,29 @@ class Industry:
         self.buyers = _markets(project, "sell")
         self.sellers = _markets(project, "buy")
 
-        weight = self.prices.weight
-        # What a unit of operating level earns [mill type, period].
-        self.margin = -weight["variable"] * self.prices.variable
-        np.add.at(self.margin, self.product_type, weight["revenue"] * self.prices.product * self.output[:, None])
-        fixed = weight["fixed"] * self.prices.fixed @ self.prices.discount
-        # The present cost of each option, and of closing every mill, which they are counted from.
-        is_built = np.array(self.options.action, dtype=object) != "keep"
-        salvage = self.options.capital * is_built * self.prices.salvage[self.options.mill_type]
-        self.option_cost = weight["capital"] * (self.options.added_capital - salvage) + fixed[self.options.mill_type]
-        self.closing_cost = weight["capital"] * float(self.options.closing_cost.sum())
+        # What a unit of operating level earns from its products [mill type, period].
+        self.earning = np.zeros_like(self.prices.variable)
+        np.add.at(self.earning, self.product_type, self.prices.product * self.output[:, None])
+        self._price_options()
         # Operating level per unit of volume, for scaling.
         self.level_per_volume = np.where(self.conversion.any(axis=1), self.conversion.max(axis=1, initial=0.0), 1.0)
+
+    def _price_options(self) -> None:
+        """What each option costs, in each period [option, period] and at present value [option]."""
+        options = self.options
+        prices = self.prices
+        weight = prices.weight
+        self.runs = np.ones((len(options.slot), prices.periods), dtype=bool)
+        self.fixed_cost = prices.fixed[options.mill_type] * self.runs
+        capital = options.capital[:, None] * (np.arange(prices.periods) == 0)
+        is_built = np.array(options.action, dtype=object) != "keep"
+        salvage = options.capital * is_built * prices.salvage[options.mill_type]
+        # What the mill's owner bears.
+        self.own_cost = weight["capital"] * (capital @ prices.capital_discount - salvage)
+        self.own_cost += weight["fixed"] * self.fixed_cost @ prices.discount
+        # A layout's cost is counted from that of closing every mill, so an option spares its slot's closing cost.
+        self.closing_cost = weight["capital"] * float(options.closing_cost.sum())
+        self.option_cost = self.own_cost - weight["capital"] * options.closing_cost[options.slot]
 
     def layout_cost(self, layout: Layout) -> float:
         return self.closing_cost + float(self.option_cost[list(layout)].sum())
@@ -81,7 +92,8 @@ class Industry:
         """The size of the money that goes with a unit of volume."""
         prices = self.prices
         distance = self.region_distance.mean() if self.region_distance.size else 0.0
-        sizes = [self.margin * self.level_per_volume[:, None], prices.haul * distance + prices.loading]
+        margin = prices.weight["revenue"] * self.earning - prices.weight["variable"] * prices.variable
+        sizes = [margin * self.level_per_volume[:, None], prices.haul * distance + prices.loading]
         sizes += [prices.harvest, prices.stumpage, prices.market, np.nan_to_num(prices.disposal)]
         sizes += [np.nan_to_num(prices.byproduct), prices.later, prices.ending, prices.carbon * self._carbon]
         return max(float(np.abs(size).max(initial=0.0)) for size in sizes) or 1.0

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from fdss.model.cash import FOREST, Cash
 from fdss.model.instance import Instance
 from fdss.model.program import Limit, Program
 
@@ -9,30 +10,29 @@ UNDELIVERED = "Wood that no mill can take"
 
 
 class Network:
-    """Adds the flows through some mill slots to a program, and keeps their columns.
+    """Adds the flows through some mill slots to a program, books their cash, and keeps their columns."""
 
-    Periods may be pooled into groups, whose quantities are discount-weighted means. With one period per group the
-    model is exact. Pooling periods with equal prices is a relaxation by aggregation: every plan still fits, at the
-    same value.
-    """
-
-    def __init__(self, program: Program, instance: Instance, slots: np.ndarray, period_groups: list[list[int]]) -> None:
+    def __init__(self, program: Program, instance: Instance, slots: np.ndarray, cash: Cash) -> None:
         self._program = program
         self._instance = instance
         self._industry = instance.mills
         industry = instance.mills
         options = instance.mills.options
-        discount = instance.mills.prices.discount
+        self.cash = cash
         self.slots = slots
         self.mill_type = options.slot_type[slots]
         self.site = options.slot_site[slots]
         names = options.slot_names
         self.slot_names = [names[slot] for slot in slots]
-        self.periods = [group[0] + 1 for group in period_groups]
-        self.discount = np.array([discount[group].sum() for group in period_groups])
-        self.pooling = np.zeros((len(discount), len(period_groups)))  # [period, period group]
-        for index, group in enumerate(period_groups):
-            self.pooling[group, index] = discount[group] / self.discount[index]
+        self.periods = cash.periods
+        self.pooling = cash.pooling
+        self._mill = np.arange(len(slots))[:, None]  # As parties [slot, period group].
+        # By-products leave from sources, each of which is a site. Its first mill books their cash for all.
+        self._source_names = industry.sites
+        self.source_site = np.arange(len(industry.sites))
+        self.source = self.site  # Of each slot.
+        self._sender = np.full((len(self.source_site), 1, 1), FOREST)
+        self._sender[self.source[::-1], 0] = self._mill[::-1]
         self.level_scale = instance.volume * industry.level_per_volume[self.mill_type]
         self._logs = len(industry.log_types)
         self._unit = instance.project.settings.volume_unit
@@ -49,16 +49,10 @@ class Network:
         self.log_purchases()
         self.sales_limits()
 
-    def present_value(self, by_period: np.ndarray) -> np.ndarray:
-        """The discounted worth [..., period group] of one unit in each period of the group."""
-        return by_period @ self.pooling * self.discount
-
     def _carrying(self, material: np.ndarray, distance: np.ndarray) -> np.ndarray:
-        """The present cost [..., period group] of one delivery."""
+        """The cost [..., period group] of one delivery."""
         prices = self._industry.prices
-        haul = self.present_value(prices.haul)[material]
-        loading = self.present_value(prices.loading)[material]
-        return prices.weight["haul"] * (loading + haul * distance[..., None])
+        return self.cash.mean(prices.loading)[material] + self.cash.mean(prices.haul)[material] * distance[..., None]
 
     def _must_leave(self, rows: np.ndarray, places: list[str], materials: list[str]) -> None:
         where = [f"{material} from {place}" for place in places for material in materials]
@@ -91,8 +85,9 @@ class Network:
         """Operating level = sum of input x conversion. It earns the products' revenue less the variable cost."""
         axes = (self.slot_names, self.periods)
         scale = self.level_scale[:, None]
-        margin = self.present_value(self._industry.margin)[self.mill_type]
-        self.level = self._program.add_columns("level", axes, scale, margin)
+        self.level = self._program.add_columns("level", axes, scale)
+        for term, prices in (("revenue", self._industry.earning), ("variable", self._industry.prices.variable)):
+            self.cash.book(term, self._mill, self.level, self.cash.mean(prices)[self.mill_type])
         self.level_rows = self._program.add_rows("operating_level", axes, scale, 0.0, 0.0)
         self._program.put(self.level_rows, self.level, -1.0)
 
@@ -108,21 +103,21 @@ class Network:
         )
 
     def byproduct_balances(self) -> None:
-        """Log input x share, over the mills of a site = by-product hauled from that site + sold + disposed of."""
+        """Log input x share, over the mills of a source = by-product hauled from there + sold + disposed of."""
         industry = self._industry
-        self._made = np.zeros((len(industry.sites), len(industry.byproducts), 1), dtype=bool)
-        np.logical_or.at(self._made[..., 0], self.site, industry.share[self.mill_type] > 0)
-        axes = industry.sites, industry.byproducts, self.periods
+        self._made = np.zeros((len(self.source_site), len(industry.byproducts), 1), dtype=bool)
+        np.logical_or.at(self._made[..., 0], self.source, industry.share[self.mill_type] > 0)
+        axes = self._source_names, industry.byproducts, self.periods
         self.byproduct_rows = self._program.add_rows(
             "byproduct_balance", axes, self._instance.volume, 0.0, 0.0, self._made
         )
-        self._must_leave(self.byproduct_rows, industry.sites, industry.byproducts)
+        self._must_leave(self.byproduct_rows, self._source_names, industry.byproducts)
 
     def _feed_logs(self, columns: np.ndarray, conversion: np.ndarray) -> None:
         """Let columns [..., slot, period group] of logs run the mills and make by-products."""
         self._program.put(self.level_rows, columns, conversion[..., None])
         for byproduct, share in enumerate(self._industry.share[self.mill_type].T):
-            self._program.put(self.byproduct_rows[self.site, byproduct], columns, share[:, None])
+            self._program.put(self.byproduct_rows[self.source, byproduct], columns, share[:, None])
 
     def log_deliveries(self) -> None:
         """haul[region, log, slot, period group], for logs that the mill accepts."""
@@ -131,59 +126,61 @@ class Network:
         cost = self._carrying(np.arange(self._logs)[None, :, None], industry.region_distance[:, None, self.site])
         axes = industry.regions, industry.log_types, self.slot_names, self.periods
         usable = (conversion > 0)[..., None] & self._grown[:, :, None, :]
-        self.haul = self._program.add_columns("haul", axes, self._instance.volume, -cost, where=usable)
+        self.haul = self._program.add_columns("haul", axes, self._instance.volume, where=usable)
+        self.cash.book("haul", FOREST, self.haul, cost)
         self._program.put(self.supply_rows[:, :, None, :], self.haul, -1.0)
         self._feed_logs(self.haul, conversion)
 
     def byproduct_deliveries(self) -> None:
-        """carry[site, by-product, slot, period group], for by-products that the mill accepts."""
+        """carry[source, by-product, slot, period group], for by-products that the mill accepts."""
         industry = self._industry
         conversion = industry.conversion[self.mill_type, self._logs :].T
         material = np.arange(self._logs, len(industry.materials))[None, :, None]
-        cost = self._carrying(material, industry.site_distance[:, None, self.site])
-        axes = industry.sites, industry.byproducts, self.slot_names, self.periods
+        cost = self._carrying(material, industry.site_distance[self.source_site][:, None, self.site])
+        axes = self._source_names, industry.byproducts, self.slot_names, self.periods
         usable = (conversion > 0)[..., None] & self._made[:, :, None, :]
-        self.carry = self._program.add_columns("carry", axes, self._instance.volume, -cost, where=usable)
+        self.carry = self._program.add_columns("carry", axes, self._instance.volume, where=usable)
+        self.cash.book("haul", self._sender[..., None], self.carry, cost)
         self._program.put(self.byproduct_rows[:, :, None, :], self.carry, -1.0)
         self._program.put(self.level_rows, self.carry, conversion[..., None])
 
     def disposal(self) -> None:
         """What has a disposal cost need not be delivered."""
         industry = self._industry
-        cost = industry.prices.weight["variable"] * self.present_value(industry.prices.disposal)
+        cost = self.cash.mean(industry.prices.disposal)
 
-        def add(rows: np.ndarray, places: list[str], materials: slice) -> np.ndarray:
+        def add(rows: np.ndarray, places: list[str], materials: slice, party: np.ndarray | int) -> np.ndarray:
             axes = (places, industry.materials[materials], self.periods)
             usable = (rows >= 0) & ~np.isnan(cost[materials])
-            columns = self._program.add_columns("dispose", axes, self._instance.volume, -cost[materials], where=usable)
+            columns = self._program.add_columns("dispose", axes, self._instance.volume, where=usable)
+            self.cash.book("variable", party, columns, cost[materials])
             self._program.put(rows, columns, -1.0)
             return columns
 
-        self.dispose_logs = add(self.supply_rows, industry.regions, slice(self._logs))
-        self.dispose_byproducts = add(self.byproduct_rows, industry.sites, slice(self._logs, None))
+        self.dispose_logs = add(self.supply_rows, industry.regions, slice(self._logs), FOREST)
+        self.dispose_byproducts = add(self.byproduct_rows, self._source_names, slice(self._logs, None), self._sender)
 
     def byproduct_sales(self) -> None:
-        """sell_byproduct[site, by-product, period group], for what has a price. The buyer fetches it."""
+        """sell_byproduct[source, by-product, period group], for what has a price. The buyer fetches it."""
         industry = self._industry
-        value = industry.prices.weight["revenue"] * self.present_value(industry.prices.byproduct)
-        axes = (industry.sites, industry.byproducts, self.periods)
-        usable = (self.byproduct_rows >= 0) & ~np.isnan(value)
-        self.sell_byproducts = self._program.add_columns(
-            "sell_byproduct", axes, self._instance.volume, value, where=usable
-        )
+        price = self.cash.mean(industry.prices.byproduct)
+        axes = (self._source_names, industry.byproducts, self.periods)
+        usable = (self.byproduct_rows >= 0) & ~np.isnan(price)
+        self.sell_byproducts = self._program.add_columns("sell_byproduct", axes, self._instance.volume, where=usable)
+        self.cash.book("revenue", self._sender, self.sell_byproducts, price)
         self._program.put(self.byproduct_rows, self.sell_byproducts, -1.0)
 
     def log_sales(self) -> None:
         """sell[region, market, period group], up to the market's max_volume."""
         industry = self._industry
         markets = self._industry.buyers
-        value = industry.prices.weight["revenue"] * self.present_value(industry.prices.market)[markets.row]
         hauled = markets.site >= 0
-        value = np.repeat(value[None], len(industry.regions), axis=0)
-        value[:, hauled] -= self._carrying(markets.log[hauled], industry.region_distance[:, markets.site[hauled]])
+        cost = self._carrying(markets.log, _distances(industry.region_distance, markets.site)) * hauled[:, None]
         axes = (industry.regions, markets.names, self.periods)
         usable = self._grown[:, markets.log]
-        self.sell = self._program.add_columns("sell", axes, self._instance.volume, value, where=usable)
+        self.sell = self._program.add_columns("sell", axes, self._instance.volume, where=usable)
+        self.cash.book("revenue", FOREST, self.sell, self.cash.mean(industry.prices.market)[markets.row])
+        self.cash.book("haul", FOREST, self.sell, cost)
         self._program.put(self.supply_rows[:, markets.log], self.sell, -1.0)
         self._program.put(self._market_limits(markets.names, markets.most), self.sell)
 
@@ -191,16 +188,14 @@ class Network:
         """buy[market, slot, period group], up to the market's max_volume."""
         industry = self._industry
         markets = self._industry.sellers
-        cost = industry.prices.weight["stumpage"] * self.present_value(industry.prices.market)[markets.row]
-        hauled = markets.site >= 0
-        cost = np.repeat(cost[:, None], len(self.slots), axis=1)
-        cost[hauled] += self._carrying(
-            markets.log[hauled, None], industry.site_distance[markets.site[hauled]][:, self.site]
-        )
+        distance = _distances(industry.site_distance.T, markets.site).T[:, self.site]
+        cost = self._carrying(markets.log[:, None], distance) * (markets.site >= 0)[:, None, None]
         conversion = industry.conversion[self.mill_type][:, markets.log].T
         axes = (markets.names, self.slot_names, self.periods)
         usable = (conversion > 0)[..., None]
-        self.buy = self._program.add_columns("buy", axes, self._instance.volume, -cost, where=usable)
+        self.buy = self._program.add_columns("buy", axes, self._instance.volume, where=usable)
+        self.cash.book("stumpage", self._mill, self.buy, self.cash.mean(industry.prices.market)[markets.row, None])
+        self.cash.book("haul", self._mill, self.buy, cost)
         self._feed_logs(self.buy, conversion)
         self._program.put(self._market_limits(markets.names, markets.most)[:, None], self.buy)
 
@@ -230,3 +225,8 @@ class Network:
             rows = self._program.add_rows(rule.lower().replace(" ", "_"), axes, scale, lower, upper, present)
             self._program.put(rows[:, None], self.level, makes[..., None])
             self._program.limits.append(Limit(rule, *axes, rows, sign, "units", miss))
+
+
+def _distances(to_sites: np.ndarray, sites: np.ndarray) -> np.ndarray:
+    """The columns for some markets' sites. A market without one has site -1, which picks a padding of 0."""
+    return np.pad(to_sites, ((0, 0), (0, 1)))[:, sites]

@@ -1,7 +1,5 @@
 """Every price and cost as an array [row, network period]."""
 
-from typing import Any
-
 import numpy as np
 
 from fdss.forest.rules import period_range
@@ -18,7 +16,10 @@ class Prices:
         self._factors = project.rows("period_factors")
         self.periods = project.settings.network_periods
         self.period_years = project.settings.period_years
-        self.discount = self.discount_at(np.arange(self.periods))
+        self.discount_at = project.settings.discount_at
+        self.discount_in = project.settings.discount_in
+        self.discount = self.discount_in(np.arange(self.periods))  # Of a period's income and costs.
+        self.capital_discount = self.discount_at(np.arange(self.periods))  # Capital is spent at a period's start.
         self.weight = {term.name: project.settings.weight_of(term.name) for term in project.terms}
         self.product = self._by_period("products", "price")
         self.harvest = self._by_period("wood_types", "harvest_cost")
@@ -37,9 +38,9 @@ class Prices:
         # What comes back of each unit of capital, at present value [mill type].
         self.salvage = project.values("mill_types", "salvage") * self.discount_at(self.periods)
 
-    def discount_at(self, period: np.ndarray | int) -> Any:
-        """The present value of money at the start of a period, counted from 0."""
-        return (1 + self._project.settings.discount_rate) ** -(period * self.period_years)
+    def discount_of(self, term: str) -> np.ndarray:
+        """For a term of the cash flow, in each network period."""
+        return self.capital_discount if term == "capital" else self.discount
 
     def alike_periods(self) -> list[list[int]]:
         """Periods grouped so that nothing that a flow earns or costs differs within a group."""

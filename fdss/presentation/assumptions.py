@@ -109,13 +109,16 @@ def _settings(project: Project) -> ResultTable:
     }
     for name, setting in SETTINGS.items():
         value = project.settings[name]
-        if value != setting.default and name not in ("name", "currency") and not name.endswith("_unit"):
+        is_telling = value != setting.default or (name == "cash_timing" and project.has_money)
+        if is_telling and name not in ("name", "currency") and not name.endswith("_unit"):
             rows[_SETTING_TITLES.get(name) or title_of(name)] = _setting_text(project, name)
     return ResultTable("Forest and settings", [Field("Item", list(rows)), Field("Value", list(rows.values()))])
 
 
 def _setting_text(project: Project, name: str) -> str:
     value = project.settings[name]
+    if name == "cash_timing":
+        return "Spread evenly through each period" if value == "spread" else "All at the start of each period"
     if name == "start_year" or not isinstance(value, int | float):
         return str(value)
     if name == "discount_rate":

@@ -8,6 +8,7 @@ _STARTING_VALUES = {
     "forest_periods": 20,
     "network_periods": 6,
     "discount_rate": 0.05,
+    "cash_timing": "spread",
     "ending_stock": 0.8,  # So that the last period cannot strip the forest.
 }
 _SHOWN_DEFAULTS = ("name", "area_unit", "volume_unit", "distance_unit", "currency")

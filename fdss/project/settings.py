@@ -1,5 +1,6 @@
 """Every setting, declared once with its type."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from functools import partial
@@ -38,6 +39,12 @@ class Settings:
         "integer", "The first periods, in which mills and money count", required=True, minimum=1
     )
     discount_rate: float = _setting("number", "Discount rate: 0.05 for 5%", "per year", required=True)
+    cash_timing: str = _setting(
+        "choice",
+        "When a period's income and costs count: all at its start, or spread evenly through it",
+        default="start",
+        choices=("start", "spread"),
+    )
     area_unit: str = _setting("text", "Unit of every area", default="ha")
     volume_unit: str = _setting("text", "Unit of every wood volume", default="m3")
     distance_unit: str = _setting("text", "Unit of every distance", default="km")
@@ -84,6 +91,16 @@ class Settings:
     def __getitem__(self, name: str) -> SettingValue:
         """For code that treats all settings alike."""
         return self._by_name[name]
+
+    def discount_at(self, periods: Any) -> Any:
+        """The present value of a payment that is made once so many periods have passed."""
+        return (1 + self.discount_rate) ** -(periods * self.period_years)
+
+    def discount_in(self, period: Any) -> Any:
+        """The present value of what is earned or spent in the course of a period, counted from 0."""
+        decay = self.period_years * math.log1p(self.discount_rate)
+        is_spread = self.cash_timing == "spread" and decay > 0
+        return self.discount_at(period) * (-math.expm1(-decay) / decay if is_spread else 1.0)
 
     def weight_of(self, term: str) -> float:
         """What multiplies the present value of one of the NPV's terms."""

@@ -61,14 +61,14 @@ def priced(plan: Plan, project: Project) -> Plan:
     accounts = _Accounts(plan, project)
     prices = accounts.prices
     cash = {term.name: accounts.cash(term.name) for term in project.terms if term.in_cash_flow}
-    net = _net(cash)
     period = np.arange(prices.periods)
     timing = {"period": period + 1, "year": period * prices.period_years, "discount": prices.discount}
-    cash_flow = pd.DataFrame(timing | cash | {"net": net, "present_value": net * prices.discount})
+    discounted = {term: amounts * prices.discount_of(term) for term, amounts in cash.items()}
+    cash_flow = pd.DataFrame(timing | cash | {"net": _net(cash), "present_value": _net(discounted)})
 
     values = {}
     for term in project.terms:
-        value = float(cash[term.name] @ prices.discount) if term.in_cash_flow else accounts.present_value(term.name)
+        value = float(discounted[term.name].sum()) if term.in_cash_flow else accounts.present_value(term.name)
         values[term.name] = prices.weight[term.name] * value
     npv = _net(values)
     tables = {
@@ -154,7 +154,7 @@ class _Accounts:
             case "carbon":
                 rows = self._plan.table("carbon")
                 gained = (rows["change"] + rows["retained"]).to_numpy(float)
-                return self.prices.carbon * float(gained @ self.prices.discount_at(periods_from_zero(rows)))
+                return self.prices.carbon * float(gained @ self.prices.discount_in(periods_from_zero(rows)))
             case "salvage":
                 mills = self._plan.tables["mills"]
                 built = mills[mills["action"].isin(NEW_MILL_ACTIONS)]
@@ -162,7 +162,7 @@ class _Accounts:
                 return float(built["capital_cost"].to_numpy(float) @ self.prices.salvage[mill_type])
             case "schedule_value":
                 values = schedule_values(self._plan, self._project)
-                return float(values @ self.prices.discount_at(np.arange(len(values))))
+                return float(values @ self.prices.discount_in(np.arange(len(values))))
             case "penalty":
                 shortfall = float(self._plan.tables["shortfalls"]["volume"].sum())
                 return (self._project.settings.flow_penalty or 0.0) * shortfall
@@ -173,7 +173,7 @@ class _Accounts:
         cuts = cuts[cuts["period"] > self.prices.periods]
         volumes = cuts[[VOLUME_PREFIX + wood for wood in self._project.keys("wood_types")]].to_numpy(float)
         net = volumes @ self.prices.later - _treatment_costs(cuts, self._project).to_numpy(float)
-        return float(net @ self.prices.discount_at(periods_from_zero(cuts)))
+        return float(net @ self.prices.discount_in(periods_from_zero(cuts)))
 
     def _of_rows(self, price: np.ndarray, table: str, column: str, keys: str) -> np.ndarray:
         """A price [key, period] for each row of a plan's table, whose column holds keys of the project's `keys`."""

@@ -116,20 +116,20 @@ def _log_flows(industry: Industry, network: Network, values: np.ndarray) -> Iter
 def _byproduct_flows(industry: Industry, network: Network, values: np.ndarray, made: np.ndarray) -> Iterator[_Flows]:
     """By-products hauled to mills, sold and disposed of.
 
-    The model pools a site's by-products, so each mill gets its share of every load that leaves the site.
+    Where the model pools a site's by-products, each mill gets its share of every load that leaves the site.
     """
     byproducts = _names(industry.byproducts)
-    made_at_site = (network.site[:, None] == network.site) @ made
+    made_at_site = (network.source[:, None] == network.source) @ made
     share = np.divide(made, made_at_site, out=np.zeros_like(made), where=made_at_site > 0)
     share = share.transpose(1, 0, 2)  # [slot, by-product, period]
 
-    volume, maker, byproduct, taker, period = _positive(values[network.carry][network.site] * share[:, :, None])
+    volume, maker, byproduct, taker, period = _positive(values[network.carry][network.source] * share[:, :, None])
     distance = industry.site_distance[network.site[maker], network.site[taker]]
     source = _mill_end(industry, network, maker)
     yield _Flows(period, byproducts[byproduct], source, _mill_end(industry, network, taker), volume, distance)
 
     for kind, columns in (("buyer", network.sell_byproducts), ("disposal", network.dispose_byproducts)):
-        volume, maker, byproduct, period = _positive(values[columns][network.site] * share)
+        volume, maker, byproduct, period = _positive(values[columns][network.source] * share)
         yield _Flows(period, byproducts[byproduct], _mill_end(industry, network, maker), _End(kind), volume)
 
 

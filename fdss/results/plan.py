@@ -44,6 +44,7 @@ PLAN_TABLES: dict[str, tuple[str, ...]] = {
         *("period", "material", "source_kind", "source", "source_mill_type"),
         *("target_kind", "target", "target_mill_type", "volume", "distance", "cost"),
     ),
+    # discount is that of the income and costs. Capital is discounted from the start of its period.
     "cash_flow": ("period", "year", "discount", *CASH_TERMS, "net", "present_value"),
     "shortfalls": ("wood_type", "period", "volume"),
     # Today, and at the end of each period.

@@ -15,6 +15,7 @@ from tests.support.hand_cases import TWO_PERIODS, log_seller, small, solved
 from tests.support.reference import best_npv
 
 LATER = 1.1**-10  # At 10% a year, after one period.
+SPREAD = np.mean(1.1 ** -np.linspace(0.0005, 9.9995, 10_000))  # The same, moment by moment through the first period.
 CHIPS = {
     "byproducts": "byproduct haul_cost price; chips 1 6",
     "mill_byproducts": "mill_type byproduct share; saw chips 0.5",
@@ -34,6 +35,12 @@ EXISTING = "mill_type site capacity keep_cost expansion_credit"
 # The project, its NPV, and the present values of its optional terms.
 CASES = {
     "no mill": (log_seller(), 400_000, {}),
+    "spread, but for capital and salvage": (
+        small(SALVAGE, discount_rate=0.1, cash_timing="spread"),
+        480_000 * SPREAD - 100_000 + 40_000 * LATER,
+        {"salvage": 40_000 * LATER},
+    ),
+    "spread without interest": (small(cash_timing="spread"), 380_000, {}),
     "two buyers": (log_seller(log_markets=TWO_BUYERS), 9_000 * 40 + 1_000 * 65, {}),
     "by-product sold at the mill": (small(**CHIPS), 380_000 + 5_000 * 6, {}),
     "by-product's price trend": (

@@ -40,4 +40,4 @@ def random_money_project(seed):
     if project.row_count("byproducts"):  # Periods that differ in nothing else must not be pooled.
         trend = {"table": "byproducts", "row": "*", "column": "price", "first_period": 2, "factor": 2.5}
         project = project.with_rows("period_factors", [trend])
-    return project
+    return project.with_settings(cash_timing="spread") if seed % 2 else project

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from functools import cache, partial
 
 import numpy as np
+from scipy.integrate import fixed_quad
 from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse import coo_array
 
@@ -120,7 +121,7 @@ class Tables:
     def __init__(self, project):
         self.setting = project.setting
         self._rows = {name: project.rows(name) for name in project.table_names}
-        self.volume = cache(self.volume)
+        self.volume, self.discount = cache(self.volume), cache(self.discount)
         self.years = project.setting("period_years")
         self.periods = range(1, project.setting("forest_periods") + 1)
         self.network_periods = range(1, project.setting("network_periods") + 1)
@@ -131,8 +132,13 @@ class Tables:
     def find(self, table, **cells):
         return next((row for row in self[table] if all(row[name] == cell for name, cell in cells.items())), None)
 
-    def discount(self, period):
+    def at_start(self, period):
         return (1 + self.setting("discount_rate")) ** -((period - 1) * self.years)
+
+    def discount(self, period):
+        """Money that is spread is discounted moment by moment, by numerical integration."""
+        is_spread = self.setting("cash_timing") == "spread"
+        return fixed_quad(self.at_start, period, period + 1, n=10)[0] if is_spread else self.at_start(period)
 
     def price(self, table, row, column, period):
         names = ["*", next(iter(row.values())), *row.get("groups", "").split()]
@@ -193,7 +199,7 @@ class Forest:
         for row in woods if stand["harvestable"] else ():
             if row["ending_value"]:  # A supplied schedule's wood has no type, and all types have the same value then.
                 left = life[-1].standing.get(row["wood_type"], life[-1].standing[""] / len(woods))
-                value += tables.discount(tables.periods.stop) * row["ending_value"] * left
+                value += tables.at_start(tables.periods.stop) * row["ending_value"] * left
         return value
 
     def follow(self, stand, life, area):
@@ -294,7 +300,7 @@ class Layout:
 
 def npv(program, tables, forest, layout, extra_logs=None, extra_capacity=None):
     terms = times(layout.capital, -tables.setting("capital_weight")) + times(forest.penalty, -1)
-    terms += times(layout.salvage, tables.setting("capital_weight") * tables.discount(tables.network_periods.stop))
+    terms += times(layout.salvage, tables.setting("capital_weight") * tables.at_start(tables.network_periods.stop))
     terms += forest.values
     for period in tables.network_periods:
         discount = tables.discount(period)

@@ -8,6 +8,7 @@ from fdss.presentation.content import Content, Pick
 from fdss.presentation.figure import Axis, Figure, Line, Note, Plot, grouped, largest, stacked, with_rest
 from fdss.presentation.shown import Shown, approach_series, best_first, mill_unit
 from fdss.presentation.table import Field, ResultTable, amounts, money, numbers
+from fdss.project.project import Project
 from fdss.project.terms import TERMS, Term
 from fdss.project.titles import MATERIALS, Titles
 from fdss.results import formatting
@@ -49,12 +50,18 @@ def _cash_flow_table(shown: Shown) -> ResultTable:
         numbers("Discount factor", cash["discount"]),
         money("Present value", shown.currency, cash["present_value"], totalled=True),
     ]
-    note = "Each row covers a whole period; capital is spent at the start of the first."
+    note = f"Each row covers a whole period. {timing_sentence(shown.project)}"
     if plan.npv is not None and not np.isclose(cash["present_value"].sum(), plan.npv, rtol=1e-5):
         others = ["the weights"] * any(shown.project.settings.weight_of(name) != 1 for name in TERMS)
         others += [f"the {term.title.lower()}" for term in _terms_of([plan]) if not term.in_cash_flow]
         note += f" The NPV differs from the total here, as it also counts {listed(others or ['other terms'])}."
     return ResultTable("Cash flow", fields, note)
+
+
+def timing_sentence(project: Project) -> str:
+    if project.settings.cash_timing == "spread":
+        return "Income and costs are spread evenly through each period, and capital is spent at its start."
+    return "All of a period's income, costs and capital count on its first day."
 
 
 def costs(shown: Shown, pick: Pick) -> Content:

@@ -10,7 +10,7 @@ from fdss.project.terms import TERMS, Term
 from fdss.results.audit.findings import Faults, labels, numbers, periods, totals
 from fdss.results.audit.harvest import AuditedHarvest
 from fdss.results.audit.network import AuditedNetwork
-from fdss.results.audit.prices import by_period
+from fdss.results.audit.prices import by_period, discount_factors
 from fdss.results.plan import ANY_WOOD, Plan
 
 _PROOF_SLACK = 100  # An optimal plan's bound may lie this many tolerances above its NPV.
@@ -31,16 +31,18 @@ def check_money(
     _require_known([term for term in project.terms if term.in_cash_flow], possible)
     cash = {term.name: possible[term.name] for term in project.terms if term.in_cash_flow}
     year = np.arange(count) * project.settings.period_years
-    discount = (1 + project.settings.discount_rate) ** -year
+    at_start, discount = (factors[:count] for factors in discount_factors(project))
+    discounted = {name: amounts * (at_start if name == "capital" else discount) for name, amounts in cash.items()}
+    present_value = sum(TERMS[name].sign * amounts for name, amounts in discounted.items())
     net = sum(TERMS[name].sign * amounts for name, amounts in cash.items())
     scale = sum(np.abs(amounts).max() for amounts in cash.values())
     table = plan.table("cash_flow")
-    for column, right in (cash | {"net": net, "present_value": net * discount}).items():
+    for column, right in (cash | {"net": net, "present_value": present_value}).items():
         findings.equal(f"Cash flow, {column}", totals(table, column, horizon), right, horizon, scale)
     for column, right in (("year", year), ("discount", discount)):
         findings.equal(f"Cash flow, {column}", totals(table, column, horizon), right, horizon)
 
-    present = {term: float(amounts @ discount) for term, amounts in cash.items()}
+    present = {term: float(amounts.sum()) for term, amounts in discounted.items()}
     present |= _beyond_the_network(project, plan, harvest)
     # Shortfalls too small to report may be left out of the penalty, so the stated one is checked and then used.
     price = project.settings.flow_penalty or 0.0
@@ -84,9 +86,8 @@ def _check_sales(project: Project, plan: Plan, network: AuditedNetwork, findings
 def _beyond_the_network(project: Project, plan: Plan, harvest: AuditedHarvest) -> dict[str, float]:
     """The present values that are not cash of the network periods. The plan's stocks have been checked."""
     settings = project.settings
-    *discount, at_the_end = (1 + settings.discount_rate) ** -(
-        np.arange(settings.forest_periods + 1) * settings.period_years
-    )
+    at_start, discount = discount_factors(project)
+    at_the_end = at_start[-1]
     later = np.nan_to_num(project.values("wood_types", "later_value")) @ harvest.wood - harvest.treatment_costs
     later[: settings.network_periods] = 0.0
     ending_values = project.values("wood_types", "ending_value")

@@ -1,9 +1,11 @@
-"""Prices and costs by period."""
+"""Prices, costs and discount factors by period."""
 
 import numpy as np
 
 from fdss.project.project import Project
 from fdss.results.audit.findings import periods_of
+
+_NO_INTEREST = 1e-8  # Below this rate, spreading changes less than rounding would.
 
 
 def by_period(project: Project, table: str, column: str) -> np.ndarray:
@@ -18,3 +20,13 @@ def by_period(project: Project, table: str, column: str) -> np.ndarray:
             hit = [trend["row"] in words.split() for words in project.cells(table, "groups")]
         values[hit, periods_of(trend, count)] *= trend["factor"]
     return values
+
+
+def discount_factors(project: Project) -> tuple[np.ndarray, np.ndarray]:
+    """For the start of each forest period and the end of the last; and for each period's income and costs."""
+    settings = project.settings
+    rate = settings.discount_rate
+    at_start = (1 + rate) ** -(np.arange(settings.forest_periods + 1) * settings.period_years)
+    if settings.cash_timing == "start" or rate < _NO_INTEREST:
+        return at_start, at_start[:-1]
+    return at_start, -np.diff(at_start) / (settings.period_years * np.log(1 + rate))  # The mean over the period.
