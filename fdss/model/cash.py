@@ -16,7 +16,7 @@ class Entry(NamedTuple):
 
     term: str | None  # None for a payment between two parties.
     party: np.ndarray
-    index: np.ndarray  # Columns [..., period group], or outputs [..., period].
+    items: np.ndarray  # Columns [..., period group], or outputs [..., period].
     amounts: np.ndarray  # Undiscounted and unweighted; a cost is negative.
 
 

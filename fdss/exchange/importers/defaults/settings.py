@@ -62,6 +62,8 @@ def with_planning_settings(session: ImportSession, project: Project, name: str) 
         discount_rate=session.number("discount_rate", project.settings.discount_rate, most=1) or 0.0,
         ending_stock=session.number("ending_stock", *_guess_ending_stock(project, period * periods), most=10) or "",
     )
+    if project.has_term("schedule_value"):  # A simulator's values fall on its dates, or are discounted already.
+        project = project.with_settings(cash_timing="start")
     woods = project.row_count("wood_types")
     if woods:
         rule = session.text("flow_rule", project.values("wood_types", "flow_rule")[0])
