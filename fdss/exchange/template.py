@@ -16,7 +16,7 @@ _LAST_ROW = 200_000
 _LISTED_KEYS = 5_000
 _TAB_COLOURS = {"Forest": "#009e73", "Mills": "#0072b2", "Markets": "#e69f00", "Rules": "#777777"}
 _FILLS = {True: "#bfd8b8", False: "#eeeeee"}  # By whether the column is required.
-_WRITTEN_BY_THE_PROGRAM = ("simulation", "import_mappings", "roads")
+_WRITTEN_BY_THE_PROGRAM = ("simulation", "import_mappings", "roads", "road_network")
 _INTRODUCTION = (
     "Fill in the sheets, save the workbook, and open it in fdss. Sheets that you do not need may stay empty.",
     f"A harvest plan needs settings, {', '.join(FOREST_TABLES)}.",

@@ -7,6 +7,7 @@ import numpy as np
 
 from fdss.project.problems import InputError
 from fdss.project.project import Project
+from fdss.project.roads.distances import Scale, measured_again
 
 METRES_PER_UNIT = {
     **dict.fromkeys(("km", "kilometre", "kilometres", "kilometer", "kilometers"), 1000.0),
@@ -54,8 +55,24 @@ def coordinate_system(text: str) -> Any:
     return system
 
 
+def road_scale(project: Project) -> Scale:
+    unit = metres_per_distance_unit(project)
+    return Scale(distance_per_coordinate(project) * unit, unit)
+
+
+def with_road_distances(project: Project) -> Project:
+    """The project with its added and moved places measured on the imported roads; itself if nothing changes."""
+    if not project.row_count("road_network"):
+        return project
+    try:
+        return project if is_in_degrees(project) else measured_again(project, road_scale(project))
+    except InputError:  # An unknown system or unit is reported with the settings.
+        return project
+
+
 def region_site_distances(project: Project) -> np.ndarray:
     """Road distance [region, site]."""
+    project = with_road_distances(project)
     distances = _straight_roads(project, "regions")
     regions = _positions(project, "regions")
     sites = _positions(project, "sites")
@@ -66,6 +83,7 @@ def region_site_distances(project: Project) -> np.ndarray:
 
 def site_site_distances(project: Project) -> np.ndarray:
     """Road distance [from site, to site]. A listed road holds both ways unless the way back is listed too."""
+    project = with_road_distances(project)
     distances = _straight_roads(project, "sites")
     sites = _positions(project, "sites")
     for origin, destination in (("to_site", "from_site"), ("from_site", "to_site")):

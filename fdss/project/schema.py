@@ -25,6 +25,7 @@ _X = Column("x", "number", "Easting, in the project's coordinates", required=Tru
 _Y = Column("y", "number", "Northing, in the project's coordinates", required=True, minimum=None)
 _GEOMETRY = Column("geometry", "geometry", "Outline, as WKT")
 _TITLE = Column("title", "text", "What results, maps and sliders call it. Blank: its name")
+_MEASURED = Column("measured", "text", "What fdss measured on the imported roads, and between which positions")
 _CARRYING = (
     amount("haul_cost", PER_VOLUME + "/{distance}", "Cost of hauling", 0.0),
     amount("loading_cost", PER_VOLUME, "Cost of each delivery, whatever its distance", 0.0),
@@ -196,16 +197,24 @@ _TABLES = (
         reference("region", "regions", "From this region"),
         reference("site", "sites", "To this site"),
         needed("distance", "{distance}", "Distance by road"),
+        _MEASURED,
     )),
     Table("site_distances", "Site distances", "Mills", "Road distances between sites; both ways unless both are listed",
           ("from_site", "to_site"), (
         reference("from_site", "sites", "From this site"),
         reference("to_site", "sites", "To this site"),
         needed("distance", "{distance}", "Distance by road"),
+        _MEASURED,
     )),
     Table("roads", "Roads", "Mills", "The imported roads that hauls use. They are only drawn; distances count", (), (
         needed("distance", "{distance}", "Its length, times the cost of its class or speed"),
         Column("line", "text", "Its course from one fork to the next, as WKT", required=True),
+    )),
+    Table("road_network", "Road network", "Mills", "All imported roads, on which added and moved places are measured",
+          (), (
+        needed("distance", "{distance}", "Its length, times the cost of its class or speed"),
+        Column("line", "text", "Its course from one fork to the next, as WKT", required=True),
+        amount("reach", "{distance}", "A place joins the network if it lies within the greatest of these of a road"),
     )),
     Table("products", "Products", "Markets", "What mills sell", ("product",), (
         key("product", "Name of the product"),

@@ -27,11 +27,13 @@ from fdss.exchange.importers.stands.joining import with_joined_table
 from fdss.exchange.importers.yields.curves import with_yields
 from fdss.exchange.importers.yields.tables import Partners, read_yield_table
 from fdss.exchange.importers.yields.thinning_curves import with_stands_in_their_chains
+from fdss.project.geography import with_road_distances
 from fdss.project.new import new_project
 from fdss.project.problems import FIRST_DATA_ROW, InputError, Problem
 from fdss.project.project import Project
 from fdss.project.schema import TABLES
 from fdss.project.validation import check_plausibility
+from fdss.project.validation.roads import check_roads
 
 _AFFECTED = {
     "stands": ("stands", "yields", "sites"),
@@ -132,7 +134,9 @@ def _imported(
         project = with_planning_settings(session, project, file.woodstock.name if file.woodstock else _title(path))
     if completes_forest and project.row_count("log_types"):
         project = _with_business(session, project)
+    project = with_road_distances(project)
     _report_unlikely(session, project, table)
+    session.report([] if table == "roads" else check_roads(project))
     return with_new_rows(project, "import_mappings", [{"table": table, "mapping": session.mapping}], update=True)
 
 

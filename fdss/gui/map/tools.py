@@ -92,7 +92,9 @@ class Select(Tool):
         elif held.site is not None:
             site = base_map.sites[held.site]
             edits.move_site(self.document, site, self.place(end))
-            if site in base_map.project.cells("distances", "site"):
+            if base_map.project.row_count("road_network"):
+                self.tell(f"The hauls to {site} are measured again on the imported roads.")
+            elif site in base_map.project.cells("distances", "site"):
                 self.tell(f"The road distances listed for {site} in Haul distances stay as they are.")
 
     def click(self, point: QPointF, adding: bool) -> None:

@@ -13,6 +13,7 @@ from fdss.gui.state.history import State, UndoStep
 from fdss.gui.state.jobs import JobQueue
 from fdss.gui.state.plan_store import LEAD_ORDER, PlanStore, best_of
 from fdss.gui.state.study_store import StudyStore
+from fdss.project.geography import with_road_distances
 from fdss.project.project import Project
 from fdss.project.scenarios import Change, scenario_names
 from fdss.project.schema import BASE_SCENARIO
@@ -142,6 +143,8 @@ class Document(QObject):
     ) -> None:
         """One undo step, named by `text` ("Move site L3"). It may also switch scenario and replace the changes."""
         before = self._state
+        if not all(project.same_table(before.project, places) for places in ("regions", "sites")):
+            project = with_road_distances(project)
         wanted = replace(before, project=project, scenario=scenario or self.scenario)
         if changes is not None:
             wanted = wanted.keeping(tuple(changes))

@@ -17,7 +17,7 @@ from fdss.project.schema import GROUPS, table_schema
 
 _NEEDED = ("stands", "regions", "curves", "yields", "wood_types", "log_types", "settings")
 _NEEDED_BY_MILLS = ("sites", "mill_types", "capacity_options", "mill_inputs", "products")
-_KEPT_BY_FDSS = ("simulation", "import_mappings", "roads")  # Listed last, and only if they have rows.
+_KEPT_BY_FDSS = ("simulation", "import_mappings", "roads", "road_network")  # Listed last, if they have rows.
 _OTHER = "Other"
 _TABLE = Qt.ItemDataRole.UserRole
 

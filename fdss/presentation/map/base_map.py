@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from fdss.presentation.map.roads import Roads, Strokes, strokes_of
-from fdss.project.geography import distance_per_coordinate
+from fdss.project.geography import distance_per_coordinate, with_road_distances
 from fdss.project.problems import InputError
 from fdss.project.project import Project
 from fdss.project.shapes import points, region_shapes
@@ -34,7 +34,8 @@ class BaseMap:
             scale = distance_per_coordinate(project)
         except InputError:
             scale = None
-        roads = earlier.roads if earlier and earlier.project.same_table(project, "roads") else Roads(project)
+        routed = with_road_distances(project)
+        roads = earlier.roads if earlier and earlier.roads.project.same_table(routed, "roads") else Roads(routed)
         if earlier and earlier.project.same_table(project, "regions"):
             return cls(project, earlier.shapes, earlier.rings, scale, roads)
         shapes = region_shapes(project)

@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from fdss.project.project import Project
-from fdss.project.shapes import FARTHEST
+from fdss.project.roads.distances import road_lines
 
 ROAD = "#9a6a3a"  # It shows on light, on dark and on green.
 _AT_AN_END = 1e-4  # Of the width of the network.
@@ -30,16 +30,12 @@ class Roads:
     """The table roads as a graph. Its lines meet only at their ends, and each place that it serves is at one."""
 
     def __init__(self, project: Project) -> None:
-        with np.errstate(invalid="ignore", over="ignore"):
-            lines = shapely.from_wkt(project.cells("roads", "line"), on_invalid="ignore")
-        distances = project.values("roads", "distance")
-        usable = (shapely.get_type_id(lines) == shapely.GeometryType.LINESTRING) & (distances >= 0)
-        usable &= (np.abs(shapely.bounds(lines)) < FARTHEST).all(axis=1)
-        self.lines = lines[usable]
+        self.project = project
+        self.lines, rows = road_lines(project, "roads")
         self.strokes = strokes_of(self.lines)
         ends = np.stack([shapely.get_coordinates(shapely.get_point(self.lines, end)) for end in (0, -1)], axis=1)
         self._nodes, nodes = np.unique(ends.reshape(-1, 2), axis=0, return_inverse=True)
-        self._distances = distances[usable]
+        self._distances = project.values("roads", "distance")[rows]
         longest_first = np.argsort(-self._distances).tolist()
         pairs = np.sort(nodes.reshape(-1, 2)).tolist()
         self._road_between = {(pairs[road][0], pairs[road][1]): road for road in longest_first}

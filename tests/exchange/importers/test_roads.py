@@ -10,28 +10,12 @@ import pytest
 import shapely
 
 from fdss.exchange.importers.pipeline import import_file
-from fdss.exchange.importers.roads.graph import Lines, find_junctions, pieces_of
 from fdss.project.geography import region_site_distances, site_site_distances
-from fdss.project.new import new_project
 from fdss.project.project import records
-from tests.support.inventories import cells, errors_of, imported, layer
-
-CRS = "EPSG:3005"
-CORNER = np.array([1_000_000, 900_000])
-ELL = [[(0, 0), (3000, 0)], [(3000, 0), (3000, 4000)]]
-
-
-def places(regions, sites, crs=CRS, corner=CORNER):
-    """Positions are in metres from the corner."""
-    tables = {
-        table: records(f"{key} x y", [(f"{key[0].upper()}{n}", *(corner + xy)) for n, xy in enumerate(spots, start=1)])
-        for table, key, spots in (("regions", "region", regions), ("sites", "site", sites))
-    }
-    return new_project().with_settings(crs=crs).with_tables(tables)
-
-
-def roads(folder, lines, **columns):
-    return layer(folder / "roads.geojson", [shapely.LineString(CORNER + line) for line in lines], CRS, **columns)
+from fdss.project.roads import graph
+from fdss.project.roads.graph import Lines, find_junctions, pieces_of
+from tests.support.inventories import cells, errors_of, imported, layer, text_file
+from tests.support.roads import CORNER, CRS, ELL, places, roads
 
 
 def way(folder, lines, columns=None, fields=None, **answers):
@@ -88,6 +72,98 @@ def test_speeds_and_classes_lengthen_or_close_a_road(tmp_path):
     project = places([(0, 0)], [(1, 1)])
     [error] = errors_of(tmp_path / "roads.geojson", project, {"roads.class": "kind"}, road_costs="gravl=2")
     assert "Did you mean 'gravel'" in error.message
+
+
+SHORT_CUT = [*ELL, [(0, 0), (3000, 4000)]]
+
+
+@pytest.mark.parametrize(("column", "path"), [("highway", "footway"), ("fclass", "cycleway"), ("highway", None)])
+def test_what_openstreetmap_calls_no_road_carries_no_trucks(tmp_path, column, path):
+    fields = {column: ["primary_link", "track_grade2", path], "surface": ["paved", "gravel", "gravel"]}
+    km, told = way(tmp_path, SHORT_CUT, None, fields)
+    assert km == 7 and f"carry no trucks, and are left out: {path or 'blank'} (1 line)" in told
+    assert way(tmp_path, SHORT_CUT, None, fields, road_costs="track_grade2=2")[0] == 3 + 8
+    assert way(tmp_path, SHORT_CUT, {"roads.class": "surface"}, fields, road_costs="gravel=1.5")[0] == 3 + 6
+
+
+def test_a_path_that_is_given_a_cost_is_used(tmp_path):
+    fields = {"highway": ["primary", "track", "path"]}
+    assert way(tmp_path, SHORT_CUT, None, fields, road_costs="path=1.2") == (6, "")
+
+
+def test_classes_in_other_words_are_pointed_out(tmp_path):
+    fields = {"vegtype": ["bilveg", "bilveg", "sti"], "lengde": [3000, 4000, 5000]}
+    km, told = way(tmp_path, SHORT_CUT, None, fields)
+    assert km == 5 and told.endswith("It may be: vegtype.")
+    assert way(tmp_path, SHORT_CUT, {"roads.class": "vegtype"}, fields, road_costs="sti=closed") == (7, "")
+
+
+@pytest.mark.parametrize(
+    ("fields", "answers", "km"),
+    [
+        ({"kmh": [80, None, 40, 60]}, {}, 3 + 4 * 2),
+        ({"kmh": [80, None, 40, 60]}, {"road_blank_speed": 20}, 3 + 4 * 4),
+        ({"kmh": [80, None, 40, 64], "k": list("abcb")}, {"roads.class": "k"}, 3 + 4 * 1.25),
+        ({"kmh": ["80", "RU:rural", "", ""], "highway": ["primary", "track", "road", "road"]}, {}, 3 + 4 * 4),
+        ({"kmh": [80, 0, 0, 0], "fclass": ["primary", "track", "road", "road"]}, {}, 3 + 4 * 4),
+    ],
+    ids=["the lowest", "as given", "as its class", "a word in OSM", "a zero in OSM"],
+)
+def test_a_road_without_a_speed_is_neither_the_fastest_nor_closed(tmp_path, fields, answers, km):
+    lines = [*ELL, [(0, 0), (-900, 0)], [(0, 0), (0, -900)]]
+    found, told = way(tmp_path, lines, {"roads.speed": "kmh"} | answers, fields)
+    assert found == km and told.count("No speed is given") == ("road_blank_speed" not in answers)
+
+
+def test_speeds_in_miles_and_of_nought(tmp_path):
+    fields = {"maxspeed": ["80", "25 mph"], "highway": ["primary", "track"]}
+    assert way(tmp_path, ELL, {"roads.speed": "maxspeed"}, fields)[0] == pytest.approx(3 + 320 / 40.2336, abs=0.001)
+    km, told = way(tmp_path, SHORT_CUT, {"roads.speed": "kmh"}, {"kmh": [50, 50, 0]})
+    assert km == 7 and "A speed of 0 closes 1 line" in told
+
+
+def test_an_openstreetmap_file(tmp_path):
+    import pyproj
+
+    to_degrees = pyproj.Transformer.from_crs(CRS, 4326, always_xy=True).transform
+    spots = [to_degrees(*CORNER + xy) for xy in ((0, 0), (3000, 0), (3000, 4000))]
+    text = "".join(f'<node id="{at}" lon="{x:.7f}" lat="{y:.7f}"/>' for at, (x, y) in enumerate(spots, start=1))
+    ways = [
+        "1 2 highway=primary maxspeed=80",
+        "2 3 highway=track maxspeed=10",
+        "1 3 highway=steps",
+        "1 3 waterway=ditch",
+    ]
+    for number, (first, second, *tags) in enumerate(map(str.split, ways), start=1):
+        tagged = "".join('<tag k="{}" v="{}"/>'.format(*tag.split("=")) for tag in tags)
+        text += f'<way id="{number}"><nd ref="{first}"/><nd ref="{second}"/>{tagged}</way>'
+    path = text_file(tmp_path, f'<?xml version="1.0"?>\n<osm version="0.6">{text}</osm>', "map.osm")
+    project = places([(0, 0)], [(3000, 4000)])
+    assert cells(imported(path, project), "distances", "distance") == [7]
+    assert cells(imported(path, project, {"roads.speed": "maxspeed"}), "distances", "distance") == [3 + 4 * 8]
+    for name in ("other.osm", "other.osm.pbf"):
+        assert "not an OpenStreetMap file" in errors_of(text_file(tmp_path, "<kml/>", name), project)[0].message
+
+
+def test_the_paths_of_a_finnish_town_are_left_out(shared):
+    project = places([(496_700, 6_709_900)], [(498_000, 6_711_200)], "EPSG:3067", CORNER * 0)
+    outcome = import_file(shared / "data" / "osm-extract" / "test.osm.pbf", project)
+    assert len(outcome.source) == 331 and outcome.project.row_count("distances") == 1
+    assert any("cycleway (81 lines), footway (29 lines), path (12 lines)." in each.message for each in outcome.problems)
+
+
+def grid(cells, side):
+    corners = np.stack(np.meshgrid(np.arange(cells), np.arange(cells)), -1).reshape(-1, 1, 2) * side
+    return np.concatenate([corners + np.array([(0, 0), step]) for step in ((side, 0), (0, side))])
+
+
+def test_a_town_among_long_roads_is_searched_at_its_own_scale(tmp_path, monkeypatch):
+    """Its 800 streets all lie within one rural road's length of each other, which would be 640,000 pairs."""
+    monkeypatch.setattr(graph, "_MOST_PAIRS", 0)
+    path = roads(tmp_path, np.concatenate([grid(20, 3000), grid(20, 40)]))
+    project = places([(400, 400), (9000, 6000)], [(80, 200)])
+    assert cells(imported(path, project), "distances", "distance") == [0.52, 14.88]  # The second by way of (80, 0).
+    assert "within 1000 m of each other" in errors_of(path, project, road_gap=1000)[0].message
 
 
 def test_sites_get_one_row_for_both_ways_in_the_projects_unit(tmp_path):
@@ -153,6 +229,7 @@ def assert_as_plain(path, lines, crs, count):
 def test_random_lines_give_the_ways_of_a_plain_search(tmp_path, seed):
     random = np.random.default_rng(seed)
     corners = random.uniform(0, 5000, (60, 1, 2)) + random.normal(0, 500, (60, 6, 2)).cumsum(axis=1)
+    corners[30:] = corners[3, 2] + (corners[30:] - 2500) / 8  # A town, whose lines are short.
     assert_as_plain(roads(tmp_path, corners), shapely.linestrings(corners + CORNER), CRS, 30)
 
 

@@ -35,7 +35,7 @@ def select(user, top, left, bottom, right):
 
 def test_every_table_opens_from_the_list_and_keeps_its_place_there(user):
     navigator = user.bench.navigator
-    listed = {name: table for name, table in TABLES.items() if name not in ("import_mappings", "roads")}
+    listed = {name: table for name, table in TABLES.items() if name not in ("import_mappings", "roads", "road_network")}
     places = [navigator.visualItemRect(navigator.item_of(name)) for name in listed]
     for (name, table), place in zip(listed.items(), places, strict=True):
         assert navigator.viewport().rect().contains(place)

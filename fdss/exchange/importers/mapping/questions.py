@@ -215,6 +215,8 @@ _SCHEDULES = (
 _ROADS = (
     Question("roads.speed", "Speed", "column", "Speed on each road: half the speed counts as twice the distance"),
     Question("road_speed", "Haul costs hold at speed", "number", "Speed at which a road counts as its true length"),
+    Question("road_blank_speed", "Speed where none is given", "number",
+             "Speed of roads that have none. Blank: that of their class, or the lowest"),
     Question("roads.class", "Class", "column", "Kind of road, where some cost more to haul on"),
     Question("road_costs", "Cost of each class", "text", "Times its length, as in: gravel=1.5, track=closed; else 1"),
     Question("road_gap", "Join gaps of up to, m", "number", "A line's end is joined to any road this near, in metres"),

@@ -1,4 +1,4 @@
-"""Layers as GDAL reads them: shapefiles, dBASE tables, GeoPackages, SQLite, File Geodatabases and KML.
+"""Layers as GDAL reads them: shapefiles, dBASE tables, GeoPackages, SQLite, File Geodatabases, KML and OSM.
 
 GDAL picks its driver by content, and some of its formats and path prefixes point at other machines. So it is only
 ever given a private copy, under a plain name, of files that begin as their kind does.
@@ -26,12 +26,16 @@ from fdss.project.tabular import limits
 from fdss.project.tabular.encodings import likely_encodings
 
 DATABASE_SUFFIXES = (".gpkg", ".sqlite", ".sqlite3", ".db")
+OSM_SUFFIXES = (".osm", ".pbf")
 _SIGNATURES = {
     **dict.fromkeys(DATABASE_SUFFIXES, (rb"SQLite format 3\x00", "an SQLite database")),
     ".gpkg": (rb"SQLite format 3\x00", "a GeoPackage"),
     ".shp": (rb"\x00\x00\x27\x0a", "a shapefile"),
     ".dbf": (rb"[\x02-\x05\x30-\x32\x83\x8b\xf5].[\x00-\x0c]", "a dBASE table"),
+    ".pbf": (rb"....\x0a\x09OSMHeader", "an OpenStreetMap file"),
 }
+_XML_ROOTS = {".kml": ("kml", "KML"), ".osm": ("osm", "an OpenStreetMap file")}
+_OSM_TAGS = ("maxspeed", "surface", "tracktype", "access", "hgv")  # Those that say what a road is fit for.
 _OPTIONS = {
     "CPL_VSIL_CURL_ALLOWED_FILENAME": "none",  # With one name allowed that no address has, no remote file is read.
     "OGR_SQLITE_STATIC_VIRTUAL_OGR": "NO",  # Tables that stand for other files.
@@ -71,6 +75,17 @@ class Dataset:
             source = _as_source(read(), about["fid_column"] if self.kind in DATABASE_SUFFIXES else "")
         return _without_display_fields(source) if self.kind == ".kml" else source
 
+    def read_osm_roads(self) -> Source:
+        """The ways that have the tag highway. GDAL gives most other tags in one text, as "key"=>"value"."""
+        with self._private_copy() as (pyogrio, copy):
+            columns = ["name", "highway", "other_tags"]
+            read = pyogrio.raw.read(copy, layer="lines", columns=columns, where="highway IS NOT NULL", return_fids=True)
+        source = _as_source(read)
+        limits.check_cells(self.name, len(source), len(columns) + len(_OSM_TAGS))
+        tags = [dict(re.findall(r'"(\w+)"=>"([^"]*)"', text or "")) for text in source.columns["other_tags"]]
+        found = {tag: [each.get(tag) for each in tags] for tag in _OSM_TAGS if any(tag in each for each in tags)}
+        return replace(source, columns={name: source.columns[name] for name in ("name", "highway")} | found)
+
     def _decoded(self, read: Callable[..., Any], stated: str, given: str) -> Source:
         """A table that has lost its .cpg is most often UTF-8, which other code pages almost never pass for."""
         if stated == _UNSTATED or given:
@@ -104,10 +119,11 @@ class Dataset:
             yield pyogrio, Path(folder) / f"layer{self.kind}"
 
     def _check_content(self) -> None:
-        if self.kind == ".kml":
+        if self.kind in _XML_ROOTS:
+            tag, kind = _XML_ROOTS[self.kind]
             with self.parts[self.kind]() as stream:
                 _, root = next(ElementTree.iterparse(stream, events=["start"]))
-            is_genuine, kind = root.tag.rpartition("}")[2] == "kml", "KML"
+            is_genuine = root.tag.rpartition("}")[2] == tag
         elif self.kind in _SIGNATURES:
             signature, kind = _SIGNATURES[self.kind]
             with self.parts[self.kind]() as stream:

@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import IO
 
-from fdss.exchange.importers.readers.gdal import DATABASE_SUFFIXES, Dataset
+from fdss.exchange.importers.readers.gdal import DATABASE_SUFFIXES, OSM_SUFFIXES, Dataset
 from fdss.exchange.importers.readers.geojson import read_geojson
 from fdss.exchange.importers.readers.layers import Layers, Opener, by_unique_name, explaining
 from fdss.project.problems import InputError
@@ -14,7 +14,7 @@ from fdss.project.tabular import limits
 _SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 _GEOJSON_SUFFIXES = (".geojson", ".json")
 _ARCHIVE_SUFFIXES = (".zip", ".kmz")
-_SINGLE_FILES = (*DATABASE_SUFFIXES, ".kml", ".geojson")
+_SINGLE_FILES = (*DATABASE_SUFFIXES, *OSM_SUFFIXES, ".kml", ".geojson")
 _JOURNALS = ("-wal", "-journal")  # Where SQLite, and so QGIS, keeps saved edits while the file is open.
 GIS_SUFFIXES = (*_SHAPEFILE_PARTS, *_SINGLE_FILES, ".json", *_ARCHIVE_SUFFIXES, ".gdbtable")
 
@@ -89,6 +89,8 @@ def _layers_of(name: str, parts: dict[str, Opener], encoding: str) -> Layers:
     stem, kind = PurePosixPath(name).stem, PurePosixPath(name).suffix.lower()
     if kind in _GEOJSON_SUFFIXES:
         return {stem: partial(read_geojson, name, parts[kind])}
+    if kind in OSM_SUFFIXES:
+        return {"roads": Dataset(name, kind, parts).read_osm_roads}
     if kind not in _SHAPEFILE_PARTS:
         dataset = Dataset(name, kind, parts)
         return {layer: partial(dataset.read, layer) for layer in dataset.layer_names()}

@@ -152,7 +152,8 @@ def _open(path: Path, encoding: str, _changed: int) -> SourceFile:
     else:
         raise InputError(
             f"{path.name} is not a kind of file that can be imported. These are: Excel and OpenDocument workbooks, CSV "
-            "and dBASE files, shapefiles, GeoPackages, File Geodatabases, SQLite, GeoJSON, KML and Woodstock models."
+            "and dBASE files, shapefiles, GeoPackages, File Geodatabases, SQLite, GeoJSON, KML, OpenStreetMap "
+            "files and Woodstock models."
         )
     if not opened.sheets:
         raise InputError(f"{path.name} holds no table.")

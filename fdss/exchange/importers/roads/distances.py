@@ -1,164 +1,140 @@
-"""Importing roads: the shortest ways fill the tables of distances, and the roads that they use are kept for the map."""
-
-from typing import NamedTuple
+"""Importing roads: the shortest ways fill the tables of distances, and the network is kept to measure again."""
 
 import numpy as np
-import pandas as pd
 import shapely
 
 from fdss.exchange.importers.mapping.session import ImportSession
 from fdss.exchange.importers.mapping.source_table import Source
-from fdss.exchange.importers.places.projection import metres_per_coordinate
-from fdss.exchange.importers.roads.graph import Approaches, Lines, RoadGraph, Stretches, find_junctions, pieces_of
-from fdss.exchange.importers.roads.layer import road_factors, road_lines
-from fdss.project.geography import metres_per_distance_unit
+from fdss.exchange.importers.places.projection import finite_only, metres_per_coordinate, onto_the_map
+from fdss.exchange.importers.roads.factors import road_factors
+from fdss.project.geography import METRES_PER_UNIT, coordinate_system, metres_per_distance_unit, road_scale
 from fdss.project.problems import InputError
 from fdss.project.project import Project
-from fdss.project.schema import TABLES
-from fdss.project.shapes import points
+from fdss.project.roads.distances import measured_tables, place_points, road_table, ways_on
+from fdss.project.roads.graph import Lines, Network, TooCrowdedError, Ways, find_junctions
+from fdss.project.validation.roads import named_places
 from fdss.results.formatting import counted, quantity
 
+_LINES = (shapely.GeometryType.LINESTRING, shapely.GeometryType.LINEARRING)
 _USUAL_GAP = 10.0  # Metres.
 _USUAL_REACH = 5.0  # Kilometres.
-_SHORT_SPUR = 500.0  # Metres.
-_DRAWN_WITHIN = 3.0  # Metres.
-_MOST_NAMED = 20
+_MOST_KEPT = 300_000  # Stretches. More would slow down every saving of the project.
 _FALLBACK = "Where there is no way, a distance stays as listed, or else is the straight line times the road factor."
-
-
-class _Places(NamedTuple):
-    """The regions, and then the sites."""
-
-    names: np.ndarray
-    is_site: np.ndarray
-    points: np.ndarray  # In metres.
-
-    def only(self, kept: np.ndarray) -> "_Places":
-        return _Places(*(each[kept] for each in self))
-
-    def listed(self, remarks: list[str]) -> str:
-        told = [
-            f"{'site' if is_site else 'region'} {name} ({remark})"
-            for name, is_site, remark in zip(self.names[:_MOST_NAMED], self.is_site, remarks, strict=False)
-        ]
-        return ", ".join(told) + f", and {len(remarks) - _MOST_NAMED:,} more" * (len(remarks) > _MOST_NAMED)
 
 
 def import_roads(session: ImportSession, project: Project, source: Source) -> Project:
     if not (project.row_count("regions") and project.row_count("sites")):
         raise InputError("Roads join regions to sites. Import them into a project that has both.")
     session.step = "roads"
-    project, shapes, rows = road_lines(session, project, source)
-    factors = road_factors(session, source)[rows]
+    project, shapes, rows = _lines_on_the_map(session, project, source)
+    if (unplaced := ~np.isfinite(place_points(project)).all(axis=1)).any():
+        raise InputError(f"Every place needs x and y first: {named_places(project, unplaced)}.")
+    network = _network(session, shapes, road_factors(session, source)[rows])
+    scale = road_scale(project)
+    ways = ways_on(network, project, scale)
+    _report_places(session, project, ways, network.reach)
+    tables = measured_tables(project, ways, scale, replacing=True)
+    return project.with_tables(tables | {"road_network": _kept(session, project, network)})
+
+
+def _network(session: ImportSession, shapes: np.ndarray, factors: np.ndarray) -> Network:
     is_open = np.isfinite(factors)
     if not is_open.any():
         raise InputError([] if session.has_errors else "Every road is closed.")
     lines = Lines(shapes[is_open])
-    junctions = find_junctions(lines, session.number("road_gap", _USUAL_GAP, most=1000) or 0.0)
-    reach = 1000 * session.positive("road_reach", _USUAL_REACH, most=1000)
-    places, entries = _on_the_network(session, project, lines, pieces_of(lines, junctions), reach)
-    graph = RoadGraph(lines, factors[is_open], junctions, places.points, entries, project.settings.road_factor)
-    metres, stretches = graph.shortest_ways(np.flatnonzero(places.is_site))
-    _report_unreachable(session, places, metres)
-    distances = metres / metres_per_distance_unit(project)
-    sites, regions = places.names[places.is_site], places.names[~places.is_site]
-    project = _with_distances(project, "distances", regions, sites, distances[:, ~places.is_site].T)
-    return _with_roads(
-        _with_distances(project, "site_distances", sites, sites, distances[:, places.is_site]), stretches
-    )
+    gap = session.number("road_gap", _USUAL_GAP, most=1000) or 0.0
+    try:
+        junctions = find_junctions(lines, gap)
+    except TooCrowdedError:
+        message = f"Too many lines lie within {gap:g} m of each other. Join narrower gaps, or remove doubled lines."
+        session.stop(message, remedy="road_gap")
+    return Network(lines, factors[is_open], junctions, 1000 * session.positive("road_reach", _USUAL_REACH, most=1000))
 
 
-def _on_the_network(
-    session: ImportSession, project: Project, lines: Lines, pieces: np.ndarray, reach: float
-) -> tuple[_Places, Approaches]:
-    """The places within reach of a road, and where each joins it."""
-    regions, sites = project.keys("regions"), project.keys("sites")
-    places = _Places(
-        np.array([*regions, *sites], dtype=object),
-        np.repeat([False, True], [len(regions), len(sites)]),
-        np.concatenate([points(project, "regions"), points(project, "sites")]) * metres_per_coordinate(project),
-    )
-    if not np.isfinite(places.points).all():
-        unplaced = places.only(~np.isfinite(places.points).all(axis=1))
-        raise InputError(f"Every place needs x and y first: {unplaced.listed(['none'] * len(unplaced.names))}.")
-    entries = lines.nearest(places.points)
-    near = entries.gap <= reach
-    off = places.only(~near).listed([f"{_in_words(project, gap)} from a road" for gap in entries.gap[~near]])
-    if not (near & places.is_site).any():
-        off = places.only(places.is_site).listed([_in_words(project, gap) for gap in entries.gap[places.is_site]])
-        message = f"No site is near a road: {off}. Check the coordinate system, or let places lie farther from a road."
-        session.stop(message, remedy="road_reach")
-    if off:
-        session.warn("roads", f"Off the network: {off}. {_FALLBACK}", remedy="road_reach")
-    places, entries = places.only(near), Approaches(*(each[near] for each in entries))
-    return places, _past_dead_ends(session, project, lines, pieces, places, entries, reach)
-
-
-def _past_dead_ends(
-    session: ImportSession,
-    project: Project,
-    lines: Lines,
-    pieces: np.ndarray,
-    places: _Places,
-    entries: Approaches,
-    reach: float,
-) -> Approaches:
-    """A place beside a piece of road that leads nowhere joins the main network, if that is not much farther."""
-    piece = pieces[lines.line_at(entries.measure)]
-    lengths = np.bincount(pieces, np.diff(lines.measures[lines.ends])[::2])
-    main = np.lexsort((lengths, np.bincount(piece, minlength=len(lengths))))[-1]
-    has_both = np.isin(piece, piece[places.is_site]) & np.isin(piece, piece[~places.is_site])
-    stranded = np.flatnonzero(~has_both & (piece != main))
-    if not len(stranded):
-        return entries
-    others = lines.nearest(places.points[stranded], pieces == main)
-    is_near = others.gap <= np.minimum(np.maximum(2 * entries.gap[stranded], _SHORT_SPUR), reach)
-    moved = stranded[is_near]
-    entries.measure[moved] = others.measure[is_near]
-    entries.gap[moved] = others.gap[is_near]
-    if told := places.only(moved).listed([f"{_in_words(project, gap)} away" for gap in entries.gap[moved]]):
-        session.warn(
-            "roads", f"These lie by a road that is off the network, and join the nearest that is on it: {told}."
+def _kept(session: ImportSession, project: Project, network: Network) -> dict[str, np.ndarray]:
+    stretches, scale = network.stretches(), road_scale(project)
+    if len(stretches.shapes) > _MOST_KEPT:
+        message = (
+            f"The network has over {_MOST_KEPT:,} stretches, and is too large to keep in the project. Import it again "
+            "after you add or move a site or a region, or clip it to your area first."
         )
-    return entries
+        session.warn("roads", message)
+        return {}
+    return road_table(stretches, scale) | {"reach": np.full(len(stretches.shapes), network.reach / scale.distance)}
 
 
-def _report_unreachable(session: ImportSession, places: _Places, metres: np.ndarray) -> None:
-    """`metres` is [site, place]. Places are named unless they lie on the piece that has the most."""
-    reached = np.isfinite(metres)
-    cut_off = ~reached[reached.sum(axis=1).argmax()]
-    counts = reached.sum(axis=0) - places.is_site
-    remarks = [
-        f"reaches {counted(count, 'site')}" if count else "reaches no site" for count in counts[cut_off].tolist()
-    ]
-    if told := places.only(cut_off).listed(remarks):
+def _report_places(session: ImportSession, project: Project, ways: Ways, reach: float) -> None:
+    """Name the places that are far from any road, lie by a stray one, or are not on the piece that has the most."""
+
+    def gap(place: int) -> str:
+        return quantity(round(ways.gaps[place] / metres_per_distance_unit(project), 2), project.unit("{distance}"))
+
+    is_site = np.arange(len(ways.gaps)) >= project.row_count("regions")
+    near = ways.gaps <= reach
+    if not (near & is_site).any():
+        told = named_places(project, is_site, gap)
+        message = f"No site is near a road: {told}. Check the coordinate system, or let places lie farther from a road."
+        session.stop(message, remedy="road_reach")
+    if told := named_places(project, ~near, lambda place: f"{gap(place)} from a road"):
+        session.warn("roads", f"Off the network: {told}. {_FALLBACK}", remedy="road_reach")
+    if told := named_places(project, ways.passed_by, lambda place: f"{gap(place)} away"):
+        message = f"These lie by a road that is off the network, and join the nearest that is on it: {told}."
+        session.warn("roads", message)
+    reached = np.isfinite(ways.metres)
+    counts = (reached.sum(axis=0) - is_site).tolist()
+    cut_off = near & ~reached[reached.sum(axis=1).argmax()]
+    if told := named_places(
+        project, cut_off, lambda at: f"reaches {counted(counts[at], 'site') if counts[at] else 'no site'}"
+    ):
         message = f"Off the network, by roads that do not join the others: {told}. {_FALLBACK}"
         session.warn("roads", message, remedy="road_gap")
 
 
-def _in_words(project: Project, metres: float) -> str:
-    return quantity(round(metres / metres_per_distance_unit(project), 2), project.unit("{distance}"))
-
-
-def _with_distances(project: Project, table: str, origins: np.ndarray, sites: np.ndarray, ways: np.ndarray) -> Project:
-    """Listed pairs get their new distance. Between sites, one row holds both ways."""
-    first, second = TABLES[table].key
-    pairs = pd.MultiIndex.from_product([origins, sites], names=[first, second])
-    found = pd.Series(ways.ravel().round(3), pairs, name="distance")[np.isfinite(ways).ravel()]
-    listed = pd.MultiIndex.from_arrays([project.cells(table, first), project.cells(table, second)])
-    rows = np.flatnonzero(listed.isin(found.index))
-    project = project.with_cells(table, "distance", rows, found.reindex(listed[rows]).to_numpy())
-    is_new = ~found.index.isin(listed)
-    if table == "site_distances":
-        is_new &= ~found.index.isin(listed.swaplevel()) & np.triu(np.ones(ways.shape, dtype=bool), 1)[np.isfinite(ways)]
-    return project.with_tables({table: pd.concat([project[table], found[is_new].reset_index()], ignore_index=True)})
-
-
-def _with_roads(project: Project, stretches: Stretches) -> Project:
+def _lines_on_the_map(
+    session: ImportSession, project: Project, source: Source
+) -> tuple[Project, np.ndarray, np.ndarray]:
+    """The project, which may gain a coordinate system; simple lines; and the position of each one's row."""
+    shapes = np.full(len(source), None) if source.shapes is None else finite_only(source.shapes)
+    parts, rows = shapely.get_parts(shapes, return_index=True)
+    parts, owners = shapely.get_parts(parts, return_index=True)  # A collection may hold multi-part lines.
+    is_line = np.isin(shapely.get_type_id(parts), _LINES) & (shapely.length(parts) > 0)
+    lines, rows = parts[is_line], rows[owners[is_line]]
+    if not len(lines):
+        raise InputError("Roads are read from a layer of lines, and this has none.")
+    if not project.settings.crs:
+        project = _on_one_map(session, project, source, lines)
+    project, convert = onto_the_map(session, project, source, lines, "", "roads")
     metres = metres_per_coordinate(project)
-    shapes = shapely.transform(shapely.simplify(stretches.shapes, _DRAWN_WITHIN), lambda corners: corners / metres)
-    roads = {
-        "distance": (stretches.lengths / metres_per_distance_unit(project)).round(5),
-        "line": shapely.to_wkt(shapes, rounding_precision=round(np.log10(metres)) + 2),
-    }
-    return project.with_tables({"roads": roads})
+    lines = shapely.transform(shapely.transform(lines, convert, interleaved=False), lambda corners: corners * metres)
+    placed = ~shapely.is_missing(finite_only(lines)) & (shapely.length(lines) > 0)
+    if not placed.any():
+        session.stop("The coordinates do not fit the coordinate system. Choose the right one.", remedy="crs")
+    lost = ~np.isin(np.arange(len(source)), rows[placed])
+    session.report(source.problems("warning", "roads", None, lost, lambda _: "It has no usable line, and is left out."))
+    return project, lines[placed], rows[placed]
+
+
+def _on_one_map(session: ImportSession, project: Project, source: Source, lines: np.ndarray) -> Project:
+    """Places without a coordinate system must lie among the roads. Moving them there would falsify distances."""
+    places = place_points(project)
+    low, high = shapely.total_bounds(lines).reshape(2, 2)
+
+    def lie_among_them(scale: float) -> bool:
+        return bool((np.abs(places * scale - (low + high) / 2) <= (high - low).max()).all(axis=1).mean() >= 0.5)
+
+    given = str(session.given("crs") or "")
+    if given.lower() in METRES_PER_UNIT:
+        return project
+    system = given or source.crs
+    if lie_among_them(1) and system and coordinate_system(system).is_projected:
+        message = "The project had no coordinate system. It takes that of the roads, since its places lie among them."
+        session.warn("settings", message, "crs")
+        return project.with_settings(crs=system)
+    for unit, scale in ((project.settings.distance_unit, 1), ("m", metres_per_distance_unit(project))):
+        if lie_among_them(scale) and not given and not (system and scale == 1):
+            session.text("crs", unit, "the project's places then lie among the roads")
+            return project
+    raise InputError(
+        "The project has no coordinate system, and its regions and sites do not lie among these roads. "
+        "Give them their true x and y, and name their system in the setting crs."
+    )

@@ -1,0 +1,1 @@
+"""Haul distances along the imported roads."""
