@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 _COLUMNS = [name for name, question in QUESTIONS.items() if question.picks_columns]
 _METAVARS = {"number": "N", "file": "FILE", "several": "VALUE", "choice": "NAME"}
-_MOST_OFFERED = 12
+_MOST_OFFERED, _MOST_IN_A_LINE = 12, 4
 _DESCRIPTION = """\
 Read a workbook, a CSV or dBASE file, GIS data or a Woodstock model. What you
 do not give is guessed, and each guess is printed with the flag that changes
@@ -108,7 +108,7 @@ def _not_needed_for_a_report(outcome: "ImportResult") -> dict[str, str]:
     """Answers that do without what failed, if that is only the choice of an age or yields that nobody asked for."""
     origins = {name: answer.origin for name, answer in outcome.answers.items()}
     failed = {step for step, problem in outcome.problems_by_step if problem.severity == "error"}
-    if origins.get("stands.age") == "open":
+    if "open" in (origins.get("stands.age"), origins.get("age_unit")) and origins["stands.age"] != "given":
         return {"stands.age": ""}
     if failed and failed <= {"yields", "wood"} and origins.get("curves_from") == "guessed":
         return {"curves_from": "none"}
@@ -118,14 +118,15 @@ def _not_needed_for_a_report(outcome: "ImportResult") -> dict[str, str]:
 def _with_flags(outcome: "ImportResult") -> list[Problem]:
     """The problems, each with the flag that settles it and the likely answers."""
 
-    def advice(name: str) -> str:
-        question, answer = QUESTIONS[name], outcome.answers.get(name)
+    def advice(remedy: str) -> str:
+        first, *others = questions = [QUESTIONS[name] for name in remedy.split()]
+        answer = outcome.answers.get(first.name)
         if not (answer and answer.meanings):
-            choices = f" {' or '.join(question.options)}" * (len(question.options) == 2)
-            return f" The flag for this is {_as_typed(question)}{choices or 'COLUMN' * question.picks_columns}."
-        flags = {value: _with_value(question, value) for value in list(answer.meanings)[:_MOST_OFFERED]}
+            return f" The flag for this is {', or '.join(map(_with_its_answers, questions))}."
+        flags = {value: _with_value(first, value) for value in list(answer.meanings)[:_MOST_OFFERED]}
         width = max(map(len, flags.values()))
-        return "".join(f"\n    {flag:{width}}  {answer.meanings[value]}" for value, flag in flags.items())
+        lines = [f"{flag:{width}}  {answer.meanings[value]}" for value, flag in flags.items()]
+        return "".join(f"\n    {line}" for line in [*lines, *(f"or {_with_its_answers(each)}" for each in others)])
 
     return [
         replace(problem, message=problem.message + advice(outcome.remedies[problem]))
@@ -133,6 +134,13 @@ def _with_flags(outcome: "ImportResult") -> list[Problem]:
         else problem
         for problem in outcome.problems
     ]
+
+
+def _with_its_answers(question: Question) -> str:
+    if question.picks_columns:
+        return f"{_as_typed(question)}COLUMN"
+    is_short = 0 < len(question.options) <= _MOST_IN_A_LINE
+    return f"{_flag(question)} {'|'.join(question.options) if is_short else _METAVARS.get(question.kind, 'TEXT')}"
 
 
 def _with_value(question: Question, value: str) -> str:

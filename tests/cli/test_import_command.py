@@ -148,4 +148,4 @@ def test_a_doubt_stops_the_import_and_names_the_flag_but_a_report_needs_no_age(t
     assert code == 2 and '--map "stands.age=age b"  runs from 80 to 100' in answer["problems"][0]["message"]
     assert run(path, "--map", "stands.age=age b", "--into", tmp_path / "p.fdss")[0] == 0
     code, answer = run(path)
-    assert (code, answer["area"]) == (0, 3) and "Several columns" in answer["problems"][0]["message"]
+    assert (code, answer["area"]) == (0, 3) and "No heading is sure" in answer["problems"][0]["message"]

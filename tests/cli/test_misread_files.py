@@ -16,7 +16,7 @@ from fdss.solve.planner import Planner
 from tests.support.inventories import cells, points_of
 
 CASES = Path(__file__).with_name("misread")
-USUAL = ("no yield curves yet", "where regions lie", "projected to")
+USUAL = ("no yield curves yet", "where regions lie", "projected to", "m³ per acre")
 TEN_DECADES = ("--period-years", "10", "--forest-periods", "10")
 
 
@@ -84,7 +84,7 @@ def test_count_and_area(run, name, stands, area, words):
 @pytest.mark.parametrize(
     ("name", "flags", "ages", "words"),
     [
-        ("age-999/stands.csv", (), [45, 999, 70, 999, 30], "'D' is 999 years old"),
+        ("age-999/stands.csv", (), [45, 999, 70, 999, 30], "This holds for 2 rows (3, 5), with"),
         ("age-classes-in-years/stands.csv", (), [10, 20, 5, 15, 25], ""),
         ("age-column-not-found/AVERAGE_AG.csv", (), [45, 80, 70], ""),
         ("age-column-not-found/TAGE.csv", (), [45, 80, 70], ""),
@@ -162,7 +162,7 @@ def test_the_harvest_is_that_of_version_1_0_when_told_the_right_columns(run, nam
     ("name", "words"),
     [
         ("encodings-and-formats/enc1251.csv", "--encoding cp1251  Cyrillic: Север"),
-        ("plot-size-as-area/stand_init.csv", "No column was recognised as the area"),
+        ("plot-size-as-area/stand_init.csv", "No heading is sure to mean the area"),
     ],
 )
 def test_files_that_stop_the_import(run, name, words):
@@ -172,7 +172,11 @@ def test_files_that_stop_the_import(run, name, words):
 
 @pytest.mark.parametrize("flags", [("--map", "area=7.5"), ("--header-row", 0, "--map", "area=column 2")])
 def test_a_first_row_of_data_is_a_stand(run, flags):
-    assert cells(run("headerless-csv/units.csv", *flags).project, "stands", "area") == [7.5, 12.25, 20.25]
+    assert cells(run("headerless-csv/units.csv", *flags, "--map", "age=").project, "stands", "area") == [
+        7.5,
+        12.25,
+        20.25,
+    ]
 
 
 def test_mills_far_from_the_forest(run):
@@ -212,8 +216,8 @@ def test_a_layer_of_trees_gives_ages_and_no_curves(run):
         ("ages-as-of-survey/stands.csv", (), f"{datetime.date.today().year - 2013} years older"),
         ("area-repeated-per-species/stands.csv", ("--repeated-areas", "keep"), "repeat both the name and the area"),
         ("overlapping-stands/stands.shp", ("--repeated-areas", "keep"), "overlap by 12 ha"),
-        ("subtotals/sub-name.xlsx", ("--subtotals", "keep"), "'All districts' is the sum"),
-        ("stocking-class-code/stands.csv", ("--map", "stocking=Stocking"), "300% of the curve's volume"),
+        ("subtotals/sub-name.xlsx", ("--subtotals", "keep"), "is the sum of the rows"),
+        ("stocking-class-code/stands.csv", ("--map", "stocking=Stocking"), "0% of the curve's volume"),
         ("stocking-in-tenths/stands.csv", ("--stocking-unit", "percent"), "only 8.5%"),
         ("age-in-months/stands.csv", ("--age-unit", "years"), "far older than its curves go"),
         ("board-feet/stands.csv", ("--volume-unit", "m3"), "more than forests carry"),

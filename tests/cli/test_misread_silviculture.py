@@ -64,7 +64,7 @@ def test_areas_in_years_with_yields_by_period(run):
 
 
 def test_two_rows_at_one_age_are_a_thinning(run):
-    _, told, project = run("thinning-two-rows-one-age/stands.csv")
+    _, told, project = run("thinning-two-rows-one-age/stands.csv", "--thinnings", "rows")
     [row] = project.rows("treatments")
     assert (row["min_age"], points_of(project, row["curve"])[60], points_of(project, row["becomes"])[60]) == (
         60,
@@ -77,7 +77,7 @@ def test_two_rows_at_one_age_are_a_thinning(run):
 def test_a_thinned_stand_gives_the_tables_thinning_and_final_cut(run):
     """Each stand reaches 100 once. A then gives 343 and its thinning of 63, C 343, and B and D 412."""
     flags = ("--period-years", 10, "--forest-periods", 10, "--ending-stock", 0, "--flow-rule", "none", "--min-age", 100)
-    project = run("thinning-two-rows-one-age/stands.csv", *flags).project
+    project = run("thinning-two-rows-one-age/stands.csv", "--thinnings", "rows", *flags).project
     [plan] = Planner().solve(project, SolveOptions(approach="forest"))
     regrowth_of_c = 8 * 63  # Cut at 100 in period 4, it can be thinned at 60 in period 10.
     assert plan.total_volume == pytest.approx(10 * (343 + 63) + 8 * 343 + (12 + 5) * 412 + regrowth_of_c)

@@ -1,55 +1,91 @@
-"""Guessing what a file holds: stands, yields, regions, sites, mills, schedules or roads."""
+"""Choosing what a file holds. A table is taken unasked only if it alone has the columns and the shape of its kind."""
 
 import shapely
 
-from fdss.exchange.importers.mapping.column_synonyms import heading_score, named
+from fdss.exchange.importers.mapping.chooser import explained
+from fdss.exchange.importers.mapping.fields import AGE, AREA, CAPACITY, DIAMETER, PLANTED, REGION, STAND, VOLUME, X, Y
+from fdss.exchange.importers.mapping.headings import has_word
+from fdss.exchange.importers.mapping.profiles import profile
 from fdss.exchange.importers.mapping.session import ImportSession
 from fdss.exchange.importers.mapping.source_table import Source
-from fdss.exchange.importers.places.mills import capacity_columns
+from fdss.exchange.importers.places.mills import year_columns
 from fdss.exchange.importers.readers.opening import SourceFile
-from fdss.exchange.importers.schedules.layout import schedules_fitness
-from fdss.exchange.importers.yields.table_shape import yield_table_fitness
+from fdss.exchange.importers.schedules.layout import holds_schedules
+from fdss.exchange.importers.yields.table_shape import has_ages_across, is_yield_table, yield_table_fitness
 from fdss.project.project import Project
 
-_SURELY_STANDS = 4.0
+_MEANINGS = {
+    "stands": "each row is a stand",
+    "yields": "the rows give volumes by age",
+    "regions": "each row is a region",
+    "sites": "each row is a place where a mill could stand",
+    "mills": "each row is a mill that stands today",
+}
+_TREES = (
+    "This seems to list single trees or classes of them. Export a table with a row for each stand instead, with its "
+    "area, age and species, or say what the file holds."
+)
 
 
-def guess_table(session: ImportSession, project: Project, file: SourceFile) -> tuple[str, str]:
+def choose_table(session: ImportSession, project: Project, file: SourceFile) -> str:
     if file.woodstock:
-        return "stands", "it is a Woodstock model"
+        return session.text("table", "stands", "it is a Woodstock model", ["stands"])
     if any(map(session.is_given, ("table", "stands.area", "stands.age"))):
-        return "stands", ""
+        return session.text("table", "stands")
     sheets = [sheet for sheet in file.sheets if sheet == session.given("sheet")] or file.sheets
-    scores = [fitness(project, sheet, file.glimpse(sheet)) for sheet in sheets]
-    best = {table: max(score[table] for score in scores) for table in scores[0]}
-    if len(sheets) > 1 and best["stands"] >= _SURELY_STANDS:
-        return "stands", "one of its sheets is an inventory"
-    return max(best, key=best.__getitem__), "by its columns"
+    found = {sheet: kinds(project, sheet, file.glimpse(sheet)) for sheet in sheets}
+    if (
+        len(sheets) > 1
+        and ["stands"] in found.values()
+        and not (["schedules"] in found.values() and project.row_count("stands"))
+    ):
+        return session.text("table", "stands", "one of its sheets is an inventory")
+    possible = list(dict.fromkeys(kind for each in found.values() for kind in each))
+    if session.given("yields") and possible in (["yields"], ["stands", "yields"]):
+        return session.text("table", "stands", "the yields are in another file")
+    if len(possible) > 1:
+        meanings = {kind: _MEANINGS.get(kind, "") for kind in possible}
+        session.doubt("table", "The file could hold several things. Say which is to be imported.", meanings)
+    elif not possible and any(_lists_trees(file.glimpse(sheet)) for sheet in sheets):
+        session.doubt("table", _TREES, {"stands": _MEANINGS["stands"]})
+    return session.text("table", *([possible[0], "by its columns"] if possible else ["stands", "it is nothing else"]))
 
 
-def fitness(project: Project, sheet: str, source: Source) -> dict[str, float]:
-    """How much a sheet looks like each table. Of equals, the first counts."""
-
-    def has(meaning: str) -> float:
-        return max((heading_score(column, meaning) for column in source.columns), default=0.0)
-
+def kinds(project: Project, sheet: str, source: Source) -> list[str]:
+    """The tables whose columns and shape this sheet has. Its name may decide between them."""
     dimensions = set() if source.shapes is None else set(shapely.get_dimensions(source.shapes[:100]).tolist())
-    outlined, located = 2 in dimensions, 0 in dimensions or bool(has("x") and has("y"))
-    aged = bool(has("age") or has("planted"))
-    stands = has("area") + 2 * outlined + 2 * (has("stand") > 2.5)
-    if stands:
-        stands += 2 * aged + heading_score(sheet, "stands")
-    regions = 0.0
-    if (outlined or located) and not aged:
-        one_row_each = any(source.distinct(column) == len(source) for column in named(source.columns, "region"))
-        # Outlines of regions often come with their area, so once there are stands that is no sign of more stands.
-        regions = 2 * heading_score(sheet, "regions") + one_row_each * (5.5 if project.row_count("stands") else 1.5)
-    return {
-        "stands": stands + bool(source.columns) / 10,
-        "yields": 0.0 if outlined or 0 in dimensions else max(yield_table_fitness(sheet, source) - 0.5, 0.0),
-        "regions": regions,
-        "mills": bool(capacity_columns(source)[0]) * (1 + located + heading_score(sheet, "mills")),
-        "sites": located * (0.9 + heading_score(sheet, "sites")),
-        "schedules": schedules_fitness(sheet, source),
-        "roads": 20.0 * (1 in dimensions and not outlined),
+    if 1 in dimensions and 2 not in dimensions:
+        return ["roads"]
+    if holds_schedules(source):
+        return ["schedules"]
+    has_area, has_age = bool(explained(AREA, source)), bool(explained(AGE, source) or explained(PLANTED, source))
+    is_outlined = 2 in dimensions
+    is_place = not has_age and (is_outlined or 0 in dimensions or bool(explained(X, source) and explained(Y, source)))
+    is_yields = is_yield_table(source) and (not has_area or has_ages_across(source) or bool(explained(VOLUME, source)))
+    is_mills = not has_age and bool(explained(CAPACITY, source) or (is_place and year_columns(source)))
+    is_regions = is_place and any(source.distinct(column) == len(source) for column in explained(REGION, source))
+    # Outlines of regions often come with their area, so once there are stands that is no sign of more stands.
+    is_stands = (has_area or is_outlined) and not (is_regions and project.row_count("stands"))
+    tests = {
+        "stands": is_stands,
+        "yields": is_yields,
+        "regions": (is_regions and not (is_stands or is_mills)) or (is_place and has_word(sheet, "regions")),
+        "mills": is_mills and not is_yields,
+        "sites": is_place and not (is_stands or is_mills or is_regions or is_yields),
     }
+    possible = [table for table, holds in tests.items() if holds]
+    return [table for table in possible if has_word(sheet, table)] or possible
+
+
+def fitness(project: Project, table: str, sheet: str, source: Source) -> float:
+    """How well a sheet suits a table, to choose among the sheets of a file."""
+    if table == "yields":
+        return yield_table_fitness(sheet, source)
+    fields = (AREA, AGE, PLANTED, STAND) if table == "stands" else ()
+    columns = sum(bool(explained(field, source)) for field in fields) + bool(source.columns) / 10
+    return 4 * (table in kinds(project, sheet, source)) + columns + 2 * has_word(sheet, table)
+
+
+def _lists_trees(source: Source) -> bool:
+    names = [column for column in explained(STAND, source) if has_word(column, "stand")]
+    return bool(explained(DIAMETER, source)) and not any(profile(source, column).names_each_row for column in names)

@@ -11,8 +11,9 @@ import pandas as pd
 
 from fdss.exchange.importers.defaults.examples import with_examples
 from fdss.exchange.importers.defaults.settings import with_planning_settings
-from fdss.exchange.importers.detect import fitness, guess_table
-from fdss.exchange.importers.mapping.column_synonyms import plain
+from fdss.exchange.importers.detect import choose_table, fitness
+from fdss.exchange.importers.mapping.gathering import gathered_problems
+from fdss.exchange.importers.mapping.headings import plain
 from fdss.exchange.importers.mapping.key_matching import matching_curves
 from fdss.exchange.importers.mapping.session import Answer, ImportSession, Step, read_mapping
 from fdss.exchange.importers.mapping.source_table import Source
@@ -26,7 +27,7 @@ from fdss.exchange.importers.stands.inventory import import_stands
 from fdss.exchange.importers.stands.joining import with_joined_table
 from fdss.exchange.importers.yields.curves import with_yields
 from fdss.exchange.importers.yields.tables import Partners, read_yield_table
-from fdss.exchange.importers.yields.thinning_curves import with_stands_in_their_chains
+from fdss.exchange.importers.yields.thinnings import with_stands_in_their_chains
 from fdss.project.geography import with_road_distances
 from fdss.project.new import new_project
 from fdss.project.problems import FIRST_DATA_ROW, InputError, Problem
@@ -63,12 +64,13 @@ class ImportResult:
     yield_source: Source | None = None
     incomplete: list[int] = field(default_factory=list)  # Positions in `source` of stands without an age or a curve.
     problems_by_step: list[tuple[Step, Problem]] = field(default_factory=list)
-    remedies: dict[Problem, str] = field(default_factory=dict)  # The question whose answer settles a problem.
+    remedies: dict[Problem, str] = field(default_factory=dict)  # The questions whose answers settle a problem.
+    left_out: int = 0  # Rows that could not be used.
 
     @property
     def problems(self) -> list[Problem]:
-        """Errors first."""
-        return sorted((problem for _, problem in self.problems_by_step), key=lambda problem: problem.severity)
+        """Errors first, then the gravest warnings."""
+        return [problem for _, problem in self.problems_by_step]
 
     @property
     def project(self) -> Project | None:
@@ -100,9 +102,9 @@ def import_file(
         outcome.draft = _imported(session, outcome, Path(path), project, reader or Reader())
     except InputError as error:
         session.report(error.problems)
-    outcome.answers, outcome.problems_by_step = session.answers, session.problems
+    outcome.answers, outcome.problems_by_step = session.answers, gathered_problems(session)
     outcome.yield_source, outcome.incomplete = session.yield_source, sorted(session.incomplete)
-    outcome.remedies = session.remedies
+    outcome.remedies, outcome.left_out = session.remedies, len(session.left_out)
     return outcome
 
 
@@ -111,12 +113,10 @@ def _imported(
 ) -> Project:
     before = into or new_project()
     file = outcome.file = open_asking(session, reader, path)
-    table = outcome.table = session.text(
-        "table", *guess_table(session, before, file), ["stands"] if file.woodstock else None
-    )
+    table = outcome.table = choose_table(session, before, file)
     _recall(session, before, file, table)
     sheet = outcome.sheet = choose_sheet(
-        session, "sheet", file, lambda each: fitness(before, each, file.glimpse(each))[table]
+        session, "sheet", file, lambda each: fitness(before, table, each, file.glimpse(each))
     )
     source = outcome.source = file.table(session, sheet)
     if table == "stands":

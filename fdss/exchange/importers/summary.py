@@ -40,11 +40,10 @@ def summary_lines(outcome: ImportResult) -> list[str]:
     else:
         table = {"yields": "curves", "mills": "existing_mills"}.get(outcome.table, outcome.table)
         read = counted(len(outcome.source), "row")
-        left_out = {problem.row for problem in outcome.problems if problem.message.endswith("left out.")} - {None}
         lines = [
             f"{read} of yields"
             if table == "curves"
-            else counted(len(outcome.source) - len(left_out), _NOUNS[outcome.table]),
+            else counted(len(outcome.source) - outcome.left_out, _NOUNS[outcome.table]),
             f"The project then has {counted(project.row_count(table), _NOUNS[outcome.table])}.",
         ]
         if outcome.table == "mills":

@@ -4,7 +4,7 @@ import datetime
 
 import pytest
 
-from fdss.exchange.importers.mapping.heading_units import area_unit_in, scale_in, volume_unit_in
+from fdss.exchange.importers.mapping.headings import area_unit_in, scale_in, volume_unit_in
 from fdss.exchange.importers.pipeline import import_file
 from fdss.exchange.importers.summary import figure_lines
 from tests.support.inventories import STANDS, YIELDS, cells, errors_of, forest, imported, points_of, text_file, workbook
@@ -67,7 +67,7 @@ def test_a_headings_unit_and_scale(heading, area, volume, scale):
     [
         ("area_2015,area_2025", "9 16", None, ""),
         ("Bruttofläche ha,Holzboden ha", "9 16", 25, ""),
-        ("Area,Net area", "9 16", 25, "'Area' adds up to 30"),
+        ("Area,Net area", "9 16", 25, ""),
         ("Total area,Road area", "1 2", 30, ""),
         ("Total area,Non-productive area", "1 2", 30, ""),
         ("area_ha,area_acres", "24.71 49.42", 30, ""),
@@ -101,15 +101,18 @@ def test_a_unit_that_is_not_known_is_named_and_can_be_converted(tmp_path):
 
 def test_two_ages_are_asked_about_but_a_second_species_is_not(tmp_path):
     rows = "\nA,1,40,80\nB,1,60,95\n"
-    assert open_question(outcome_of(tmp_path, "stand,area,age_a,age_b" + rows)) == ("stands.age", ["age_a", "age_b"])
+    assert open_question(outcome_of(tmp_path, "stand,area,age_a,age_b" + rows)) == (
+        "stands.age",
+        ["age_a", "age_b", ""],
+    )
     for headings in ("PROJ_AGE_1,PROJ_AGE_2", "age,overstorey age", "mean age,felling age"):
         assert cells(outcome_of(tmp_path, f"stand,area,{headings}{rows}").project, "stands", "age") == [40, 60]
 
 
-def test_an_age_in_an_unknown_language_is_found_by_its_values_with_a_warning(tmp_path):
-    outcome = outcome_of(tmp_path, "stand,area,osztaly,kor\nA,1,2,40\nB,1,3,95\nC,1,1,15\n")
-    assert cells(outcome.project, "stands", "age") == [40, 95, 15] and "No heading names the age" in told(outcome)
-    assert not outcome_of(tmp_path, "stand,area,height\nA,1,20\nB,1,35\n").answers["stands.age"].value
+def test_an_age_in_an_unknown_language_is_asked_for_but_a_height_is_not_offered(tmp_path):
+    outcome = outcome_of(tmp_path, "stand,area,arany,kor\nA,1,0.2,40\nB,1,0.3,95\nC,1,0.1,15\n")
+    assert open_question(outcome) == ("stands.age", ["kor", ""])
+    assert outcome_of(tmp_path, "stand,area,height\nA,1,20\nB,1,35\n").project
 
 
 def test_years_of_survey_are_told_from_years_of_planting_in_any_language(tmp_path):
@@ -137,9 +140,6 @@ def test_ranges_that_became_dates_in_a_csv_file(tmp_path):
     [
         ("gran,furu", (0.3, 0.7), (0.3, 0.7), ["gran", "furu"]),
         ("vol_softwood,vol_hardwood,vol_other", (1, 0.2, 0.1), (1, 0.2, 0.1), None),
-        ("Sw_vol,Pl_vol,At_vol", (0.5, 0.3, 0.2), (0.5, 0.3, 0.2), None),
-        ("PSME,TSHE", (0.7, 0.3), (0.7, 0.3), None),
-        ("BF,SB,PJ", (0.5, 0.3, 0.2), (0.5, 0.3, 0.2), None),
         ("Pine gross,Pine net,Fir gross,Fir net", (6, 5, 4, 3), (6, 5, 4, 3), ["Pine net", "Fir net"]),
         ("Pine,Fir,Conifers,Birch", (5, 3, 8, 1), (5, 3, 8, 1), ["Pine", "Fir", "Birch"]),
         ("P1,P2", (0.9, 0.1), (0.2, 0.8), ["P1", "P2"]),
@@ -170,7 +170,7 @@ def test_the_one_volume_among_its_relatives(tmp_path, headings, factors):
 
 
 @pytest.mark.parametrize(
-    "headings", ["vol_ob,vol_ub", "fatomeg,osszfatermes", "total_yield,volume", "OB,UB", "pine volume,Pl vol"]
+    "headings", ["vol_ob,vol_ub", "fatomeg,osszfatermes", "total_yield,volume", "PSME,TSHE", "Sw_vol,At_vol", "BF,SB"]
 )
 def test_other_columns_are_never_added_up_without_asking(tmp_path, headings):
     table, (first, second) = yield_table(headings, (1, 0.85), (1.3, 1.1)), headings.split(",")

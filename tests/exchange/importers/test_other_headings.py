@@ -49,10 +49,10 @@ def test_a_year_in_the_ages_heading_is_that_of_the_survey(tmp_path):
     assert cells(outcome.project, "stands", "age") == [57, 92, 82, 32]
 
 
-def test_rotations_are_known_by_their_round_figures(tmp_path):
+def test_a_rotation_is_passed_over_for_a_heading_that_is_wholly_explained(tmp_path):
     rotations = (100, 120, 100, 120)
     outcome = read(tmp_path, {"area": AREAS, "Slutavv ålder": rotations, "Medelålder": AGES})
-    assert asked(outcome) == [("stands.age", "Slutavv ålder", "Medelålder")]
+    assert cells(outcome.project, "stands", "age") == list(AGES)
     outcome = read(tmp_path, {"area": AREAS, "edad_actual": AGES, "edad_turno": rotations})
     assert cells(outcome.project, "stands", "age") == list(AGES)
 
@@ -61,9 +61,9 @@ def test_rotations_are_known_by_their_round_figures(tmp_path):
     ("columns", "words"),
     [
         ({"Area (sq mi)": AREAS}, "'sqmi'"),
-        ({"Area (ha x 100)": AREAS}, "'x 100'"),
-        ({"Plot area": [0.04] * 4}, "as sample plots do"),
-        ({"Total area": AREAS, "NSA": (9, 10, 5.5, 6)}, "'NSA' is a little less"),
+        ({"Area (ha x 100)": AREAS}, "what to multiply"),
+        ({"Area": [0.04] * 4}, "as sample plots do"),
+        ({"Total area": AREAS, "NSA": (9, 10, 5.5, 6)}, "is a little less"),
         ({"area": AREAS, "Stocking class": (1, 7, 3, 6)}, "not read as the stocking"),
         ({"area": (10, 10, 6, 6, 4, 4), "age": (45, 45, 70, 70, 50, 50)}, "counts more than once"),
     ],
@@ -93,17 +93,17 @@ def test_a_heading_that_denies(tmp_path, heading, first):
     assert cells(outcome.project, "stands", "harvestable").count(first) == 1
 
 
-@pytest.mark.parametrize(
-    ("unit", "is_known"), [("rm/ha", False), ("m3/rai", False), ("m³sk/ha", True), ("m3/hm2", True)]
-)
-def test_an_unknown_unit_of_yield_is_warned_of(tmp_path, unit, is_known):
+@pytest.mark.parametrize(("unit", "word"), [("rm/ha", "rm"), ("m3/rai", "rai"), ("m³sk/ha", ""), ("m3/hm2", "")])
+def test_an_unknown_unit_of_yield_is_asked_about(tmp_path, unit, word):
     message = told(read(tmp_path, {"area": AREAS, "age": AGES}, {f"Volume ({unit})": (40, 260, 390)}))
-    assert not message if is_known else f"'{unit}'" in message
+    assert f"'{word}'" in message if word else not message
 
 
 def test_a_total_that_draws_ahead_of_another_column_may_be_the_production(tmp_path):
     volumes = {"Masa principal": (40, 260, 390), "Volumen total": (42, 340, 600)}
-    assert asked(read(tmp_path, {"area": AREAS, "age": AGES}, volumes)) == [("yields.volume", *volumes)]
+    assert asked(read(tmp_path, {"area": AREAS, "age": AGES}, volumes)) == [
+        ("yields.volume", *volumes, "+".join(volumes))
+    ]
 
 
 def test_prices_and_shares_of_logs_are_not_their_volumes(tmp_path):
@@ -118,7 +118,7 @@ def test_prices_and_shares_of_logs_are_not_their_volumes(tmp_path):
         ("In thousands of hectares\n\n" + STANDS, YIELDS, "'In thousands of hectares'"),
         ("stand,area,unit,age,curve\nA,1,acres,40,pine\nB,2,acres,50,fir", YIELDS, "'acres'"),
         (STANDS, "Cubic feet per acre\n\n" + YIELDS, "'Cubic feet per acre'"),
-        ("stand,area,age,stand.1,area.1,age.1\nA,1,40,C,3,60\nB,2,50,D,4,70", YIELDS, "second block"),
+        ("stand,area,age,stand 2,area 2,age 2\nA,1,40,C,3,60\nB,2,50,D,4,70", YIELDS, "second block"),
     ],
 )
 def test_what_the_file_says_outside_the_columns_that_are_read(tmp_path, stands, yields, words):

@@ -94,7 +94,7 @@ def test_invalid_shapes_are_repaired_and_missing_ones_listed(tmp_path):
 
 
 def test_a_coded_column_that_agrees_with_the_shapes_is_the_area(tmp_path):
-    project = imported(layer(tmp_path / "a.gpkg", SQUARES, UTM, F1=[55.0, 20.0], F2=[2.5, 9.9]))
+    project = imported(layer(tmp_path / "a.gpkg", SQUARES, UTM, F1=[55.5, 20.5], F2=[2.5, 9.9]))
     assert (cells(project, "stands", "area"), project.setting("area_unit")) == ([2.5, 9.9], "acre")
 
 

@@ -38,7 +38,7 @@ def test_columns_are_guessed_in_several_languages(tmp_path, header):
 
 def test_basal_area_and_volume_per_hectare_are_not_taken_for_the_area(tmp_path):
     path = text_file(tmp_path, "stand,m3sk/ha,basal area,extent\nA,200,30,2\n")
-    assert "basal area, extent" in errors_of(path)[0].message
+    assert next(iter(import_file(path).answers["stands.area"].meanings)) == "extent"
     assert cells(imported(path, columns={"stands.area": "Extent"}), "stands", "area") == [2]
 
 
@@ -61,10 +61,10 @@ def test_a_new_project_from_acres_is_in_acres(tmp_path):
     assert (project.setting("area_unit"), cells(project, "stands", "area")) == ("acre", [12.5])
 
 
-def test_a_unit_that_nothing_names_is_marked_as_assumed_and_doubted_if_it_gives_huge_stands(tmp_path):
-    outcome = import_file(text_file(tmp_path, "stand,area\nA,52000\nB,81000\n"))
-    assert outcome.answers["area_unit"].origin == "assumed"
-    assert any("square metres" in problem.message for problem in outcome.problems)
+def test_a_unit_that_nothing_names_is_assumed_unless_it_gives_huge_stands(tmp_path):
+    assert import_file(text_file(tmp_path, "stand,area\nA,5.2\nB,8.1\n")).answers["area_unit"].origin == "assumed"
+    answer = import_file(text_file(tmp_path, "stand,area\nA,52000\nB,81000\n")).answers["area_unit"]
+    assert (answer.origin, answer.meanings["m2"]) == ("open", "a typical stand has 6.65 ha")
 
 
 @pytest.mark.parametrize(
@@ -87,9 +87,10 @@ def test_ages_from_classes_years_and_dates(tmp_path, header, written, answers, y
     assert cells(imported(path, **answers), "stands", "age") == years
 
 
-def test_the_only_column_of_dates_is_the_planting_date(tmp_path):
+def test_a_column_of_dates_is_offered_as_the_age(tmp_path):
     path = workbook(tmp_path, Sheet=[["stand", "area", "when"], ["A", 3, datetime.date(2018, 1, 1)]])
-    assert cells(imported(path, inventory_date=2025), "stands", "age") == [7]
+    assert list(import_file(path).answers["stands.age"].meanings) == ["when", ""]
+    assert cells(imported(path, None, {"stands.age": "when"}, inventory_date=2025), "stands", "age") == [7]
 
 
 def test_dates_that_could_be_read_either_way_get_a_warning(tmp_path):
@@ -162,7 +163,7 @@ GAPS = "stand,area,age,curve\nA,1,40,pine\nB,2,,pine\nC,4,30,oak\n"
 
 def test_stands_without_an_age_or_a_curve_are_listed_and_kept(tmp_path):
     outcome = import_file(text_file(tmp_path, GAPS), answers={"yields": text_file(tmp_path, YIELDS, "y.csv")})
-    assert [(problem.row, problem.column) for problem in outcome.problems] == [(3, "age"), (4, "curve")]
+    assert [(problem.row, problem.column) for problem in outcome.problems] == [(4, "curve"), (3, "age")]
     assert (outcome.area, outcome.incomplete) == (7, [1, 2])
     assert cells(outcome.project, "stands", "curve") == ["pine", "pine", "oak"]
 

@@ -16,14 +16,15 @@ def table(headings, rows):
 
 
 TWO_ROWS = table("volume", "20,100 40,200 40,150 60,300 60,220 80,400")
+IN_ROWS = {"thinnings": "rows"}
 
 
 @pytest.mark.parametrize(
     ("yields", "answers"),
     [
-        (TWO_ROWS, {}),
+        (TWO_ROWS, IN_ROWS),
         (table("stage,volume", "20,,100 40,after,150 40,before,200 60,before,300 60,after,220 80,,400"), {}),
-        (table("stems,volume", "20,900,100 40,900,200 40,600,150 60,600,300 60,400,220 80,400,400"), {}),
+        (table("stems,volume", "20,900,100 40,900,200 40,600,150 60,600,300 60,400,220 80,400,400"), IN_ROWS),
         (table("vol_before,vol_after", "20,100,100 40,200,150 60,300,220 80,400,400"), {}),
         (table("volume,removed", "20,100, 40,150,50 60,220,80 80,400,0"), {"thinnings": "removed"}),
         (table("volume,cum_thinned", "20,100,0 40,150,50 60,220,130 80,400,130"), {"thinnings": "cumulative"}),
@@ -43,23 +44,21 @@ def test_thinnings_become_a_chain_of_curves(tmp_path, yields, answers):
 
 
 def test_each_log_type_is_thinned_by_its_own_difference(tmp_path):
-    project = forest(tmp_path, STANDS, table("volume,sawlog", "20,100,0 40,200,90 40,150,80 60,300,200"))
+    project = forest(tmp_path, STANDS, table("volume,sawlog", "20,100,0 40,200,90 40,150,80 60,300,200"), **IN_ROWS)
     assert points_of(project, FIRST, "sawlog") == {20: 0, 40: 90, 60: 210}
 
 
 def test_importing_again_replaces_the_chain(tmp_path):
-    project = forest(tmp_path, STANDS, TWO_ROWS)
-    again = imported(tmp_path / "curves.csv", project)
+    project = forest(tmp_path, STANDS, TWO_ROWS, **IN_ROWS)
+    again = imported(tmp_path / "curves.csv", project, **IN_ROWS)
     assert all(again.same_table(project, name) for name in ("stands", "curves", "yields", "treatments"))
     plain = imported(tmp_path / "curves.csv", project, thinnings="none")
     assert (plain.keys("curves"), cells(plain, "curves", "regrows_as")) == (["pine"], [""])
     assert (set(cells(plain, "stands", "curve")), plain.row_count("treatments")) == ({"pine"}, 0)
 
 
-def test_two_rows_at_every_age_may_be_two_curves_so_it_asks(tmp_path):
-    outcome = import_file(
-        text_file(tmp_path, table("volume", "20,100 20,80 40,200 40,160")), answers={"table": "yields"}
-    )
+def test_two_rows_at_one_age_become_no_treatment_unasked(tmp_path):
+    outcome = import_file(text_file(tmp_path, TWO_ROWS), answers={"table": "yields"})
     assert outcome.project is None and outcome.answers["thinnings"].origin == "open"
 
 

@@ -49,14 +49,16 @@ def test_zeros_at_the_end_can_be_kept(tmp_path):
     assert points_of(project, "pine") == {10: 0, 20: 50, 30: 0}
 
 
-def test_the_width_of_classes_comes_from_their_table_or_is_warned_of(tmp_path):
+def test_the_width_of_classes_comes_from_their_table_or_is_asked_for(tmp_path):
     sheets = {
         "Inventory": [["type", "age", "area"], ["a", 9, 1]],
         "Growth": [["type", "v0", "v1", "v2"], ["a", 0, 7, 30]],
     }
     classes = [["id", "size"], ["AGE0", 0], ["AGE1", 5], ["AGE2", 5]]
     assert points_of(imported(workbook(tmp_path, **sheets, AgeClasses=classes)), "a") == {0: 0, 5: 7, 10: 30}
-    [warning] = import_file(workbook(tmp_path, "other.xlsx", **sheets)).problems
+    path = workbook(tmp_path, "other.xlsx", **sheets)
+    assert import_file(path).answers["yields_age_unit"].origin == "open"
+    [warning] = import_file(path, answers={"yields_age_unit": "classes"}).problems
     assert "Years per age class" in warning.message
 
 

@@ -30,14 +30,14 @@ def test_from_no_file_to_a_project_with_the_buttons(tmp_path, start, monkeypatch
 
 
 def test_guesses_are_marked_and_can_be_changed_and_reset(tmp_path, start):
-    user = start(text_file(tmp_path, "area,gross,age\n10000,20000,5\n"))
+    user = start(text_file(tmp_path, "area,gross,age\n1000,20000,5\n"))
     assert (user.go_to("stands.area").badge.text(), user.go_to("area_unit").badge.text()) == ("guessed", "check")
     user.answer("stands.area", "gross")
     user.answer("area_unit", "m2")
     assert user.wizard.status.text() == "1 stand, 2 ha"
     assert user.wizard.preview.table.cells.sheet[1].name == "gross\n→ Area"
     user.click(user.go_to("stands.area").reset)
-    assert cells(user.finish(), "stands", "area") == [1]
+    assert cells(user.finish(), "stands", "area") == [0.1]
 
 
 def test_what_is_typed_counts_without_enter_even_on_the_way_to_the_last_page(tmp_path, start):
@@ -49,11 +49,11 @@ def test_what_is_typed_counts_without_enter_even_on_the_way_to_the_last_page(tmp
 
 
 def test_quick_answers_end_on_the_last_one(tmp_path, start, qtbot):
-    user = start(text_file(tmp_path, "area\n1000000\n"))
+    user = start(text_file(tmp_path, "area\n1000\n"))
     editor = user.go_to("area_unit").editor
     for key in (Qt.Key.Key_Down, Qt.Key.Key_Down, Qt.Key.Key_Down, Qt.Key.Key_Up):
         qtbot.keyClick(editor, key)
-    assert cells(user.finish(), "stands", "area") == [100]
+    assert cells(user.finish(), "stands", "area") == [0.1]
 
 
 def test_an_error_is_listed_and_stops_the_way_until_it_is_dealt_with(tmp_path, start):
@@ -88,8 +88,8 @@ def test_stands_with_gaps_are_shown_and_the_user_decides(tmp_path, start):
 
 
 def test_a_key_is_ticked_together_in_order(tmp_path, start):
-    user = start(text_file(tmp_path, "area,farm,number\n1,N,4\n1,N,5\n"))
-    user.answer("stands.stand", "number")
+    user = start(text_file(tmp_path, "area,age,farm,lot\n1,9,N,4\n1,9,N,5\n"))
+    user.answer("stands.stand", "lot")
     user.answer("stands.stand", "farm")
     assert user.finish().keys("stands") == ["4|N", "5|N"]
 

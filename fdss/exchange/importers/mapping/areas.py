@@ -1,18 +1,24 @@
 """Stand areas, from a column in any common unit or from the shapes."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from fdss.exchange.importers.mapping.area_column import area_column, is_made_by_a_gis, unit_by_shapes
-from fdss.exchange.importers.mapping.heading_units import area_unit_in, scale_in, unclear_scale_in, unknown_unit_in
-from fdss.exchange.importers.mapping.session import ASSUMED, ImportSession
+from fdss.exchange.importers.mapping.chooser import choose, choose_unit, explained, mentioning
+from fdss.exchange.importers.mapping.fields import AREA
+from fdss.exchange.importers.mapping.headings import TIMES, area_unit_in, has_word, scale_in, unit_in
+from fdss.exchange.importers.mapping.session import ImportSession
 from fdss.exchange.importers.mapping.source_table import Source
-from fdss.project.problems import InputError, Problem
+from fdss.project.problems import InputError
 from fdss.project.project import Project
 from fdss.project.units import HECTARE, SQUARE_METRES
 from fdss.results.formatting import number
 
+QUESTION = "stands.area"
+_AGREEMENT = 0.1  # How near a column must be to the shapes' areas, in most rows, to be taken for them.
 _MOST_DISAGREEMENT = 1.3  # Net areas may well be somewhat less than the shapes.
-_LARGEST_LIKELY_HECTARES = 5000
+_ROUNDING = 1000  # Square metres. Areas are often written to a tenth of a hectare.
+_LIKELY_HECTARES = (0.005, 5000)  # Of a typical stand.
 
 
 def project_area_unit(project: Project) -> str:
@@ -31,23 +37,22 @@ def read_areas(
     """
     if measured is not None and np.isnan(measured).all():
         measured = None
-    column = area_column(session, source, measured)
-    if column:
-        unit = session.text("area_unit", *_guess_unit(project, source, column, measured))
-        areas = source.numbers(column) * session.factor("area_factor", scale_in(source.heading(column)))
-        if measured is not None:
-            _compare_with_shapes(session, column, areas * SQUARE_METRES[unit], measured)
-        elif session.answers["area_unit"].origin == "assumed":
-            _doubt_unit(session, column, areas, unit)
-            _heed_remarks(session, source, column, unit)
-        elif (scale := unclear_scale_in(source.heading(column))) and not session.is_known("area_factor"):
-            message = f"The heading says '{scale}', which may mean a larger or a smaller unit. No factor was applied."
-            session.warn("stands", message, column, remedy="area_factor")
-            session.positive("area_factor", 1.0)
-    elif measured is not None:
-        unit, areas = "m2", measured
+    if measured is None:
+        column = choose(session, QUESTION, AREA, source)
     else:
-        raise InputError([Problem("error", "stands", None, "area", "Say which column holds the area.")])
+        numeric = filter(source.holds_numbers, source.columns)
+        agreeing = {c: "it agrees with the shapes" for c in numeric if _unit_by_shapes(source.numbers(c), measured)}
+        field = replace(AREA, need="wanted", suggests=lambda _: False, fits=lambda each: bool(len(each.numbers)))
+        among = [c for c in source.columns if c in agreeing or not has_word(c, "shape")]  # Those are in map units.
+        is_named = explained(AREA, source) or any(has_word(c, "net") for c in mentioning(AREA, source, among))
+        column = choose(session, QUESTION, field, source, among if is_named else agreeing, agreeing)
+    if column:
+        unit, areas = _in_their_unit(session, project, source, column, measured)
+        if measured is not None:
+            _compare_with_shapes(session, source, column, areas * SQUARE_METRES[unit], measured)
+    else:
+        assert measured is not None
+        unit, areas = "m2", measured
     if unit in ("acre", "ft2") and not (project.row_count("stands") or project.row_count("yields")):
         project = project.with_settings(area_unit="acre")
     target = project_area_unit(project)
@@ -55,48 +60,63 @@ def read_areas(
     return project, column, np.where((areas >= 0) & (areas < 1e15), converted, np.nan)
 
 
-def _guess_unit(project: Project, source: Source, column: str, measured: np.ndarray | None) -> tuple[str, str]:
-    if unit := area_unit_in(column) or area_unit_in(source.units.get(column, "")):
-        return unit, "by the column's heading"
-    if measured is not None and (unit := unit_by_shapes(source.numbers(column), measured)):
-        return unit, "it agrees with the shapes"
-    return "m2" if is_made_by_a_gis(column) else project_area_unit(project), ASSUMED
+def _in_their_unit(
+    session: ImportSession, project: Project, source: Source, column: str, measured: np.ndarray | None
+) -> tuple[str, np.ndarray]:
+    heading, numbers = source.heading(column), source.numbers(column)
+    scale = scale_in(heading)
+    if not area_unit_in(heading) and measured is not None and (unit := _unit_by_shapes(numbers, measured)):
+        return session.text("area_unit", unit, "it agrees with the shapes"), numbers * session.factor("area_factor", 1)
+    typical = float(np.median(numbers[numbers > 0])) * scale if (numbers > 0).any() else 1.0
+    hectares = {unit: typical * size / HECTARE for unit, size in SQUARE_METRES.items()}
+    # A volume per acre in another column speaks for acres, but a basal area in square metres does not for those.
+    others = [source.heading(other) for other in source.columns if other != column]
+    remarks = [*source.remarks, *(other for other in others if unit_in(other, ("ha", "acre", "daa")))]
+    unit = choose_unit(
+        session,
+        "area_unit",
+        heading,
+        {unit: f"a typical stand has {number(size)} ha" for unit, size in hectares.items()},
+        "m2" if has_word(column, "shape") else project_area_unit(project),
+        remarks,
+        lambda unit: _LIKELY_HECTARES[0] <= hectares[unit] <= _LIKELY_HECTARES[1],
+        "area_factor",
+    )
+    scales = {remark: [scale_in(remark)] for remark in source.remarks if area_unit_in(remark) and scale_in(remark) != 1}
+    if times := TIMES.search(heading):
+        scales = {heading: [float(times[1]), 1 / float(times[1])]}
+    for remark, factors in scales.items() if scale == 1 else ():
+        totals = {f"{each:g}": f"the areas add up to {number(np.nansum(numbers) * each)}" for each in (*factors, 1)}
+        session.doubt("area_factor", f"The file says '{remark[:80]}'. Say what to multiply the areas by.", totals)
+        session.positive("area_factor", 1.0, most=1e9)
+    return unit, numbers * session.factor("area_factor", scale)
 
 
-def _compare_with_shapes(session: ImportSession, column: str, stated: np.ndarray, measured: np.ndarray) -> None:
+def _unit_by_shapes(numbers: np.ndarray, measured: np.ndarray) -> str:
+    for unit, size in SQUARE_METRES.items():
+        if np.mean(np.abs(numbers - measured / size) < _AGREEMENT * measured / size) > 0.5:
+            return unit
+    return ""
+
+
+def _compare_with_shapes(
+    session: ImportSession, source: Source, column: str, stated: np.ndarray, measured: np.ndarray
+) -> None:
+    """In all, which shows a wrong unit, and then stand by stand, which shows a shape that was edited."""
     both = (stated < 1e30) & (measured > 0)
-    ratio = stated[both].sum() / measured[both].sum() if both.any() else 1.0
-    if not 1 / _MOST_DISAGREEMENT < ratio < _MOST_DISAGREEMENT:
-        message = (
-            f"The areas add up to {ratio:,.2f} times those of the shapes. Check the unit and the coordinate system."
-        )
-        session.warn("stands", message, column, remedy="area_unit")
+    ratios = np.divide(stated, measured, out=np.ones(len(stated)), where=both)
+    typical = float(np.median(ratios[both])) if both.any() else 1.0
+    least = 0.0 if has_word(column, "net") else 1 / _MOST_DISAGREEMENT**2
+    if not max(least, 0.45) < typical < _MOST_DISAGREEMENT:
+        message = f"A typical area is {typical:,.2f} times that of its shape. Check the unit and the coordinate system."
+        session.warn("stands", message, column, remedy="area_unit crs")
+        return
+    differing = ((ratios > _MOST_DISAGREEMENT) | (ratios < least)) & (np.abs(stated - measured) > _ROUNDING)
+    if differing.any():
+        totals = (f"adds up to {number(np.nansum(areas[both]) / HECTARE)} ha" for areas in (stated, measured))
+        session.offer(QUESTION, {column: next(totals), "": f"measuring the shapes {next(totals)}"})
 
+    def fault(at: int) -> str:
+        return f"The area is {number(stated[at] / HECTARE)} ha, but its shape has {number(measured[at] / HECTARE)} ha."
 
-def _doubt_unit(session: ImportSession, column: str, areas: np.ndarray, unit: str) -> None:
-    known = areas[areas > 0]
-    typical = np.median(known) if len(known) else 0.0
-    hectares = {each: typical * size / HECTARE for each, size in SQUARE_METRES.items()}
-    if word := unknown_unit_in(column):
-        message = f"The heading says '{word}', which is no unit known here, so the areas are read as {unit}."
-        session.warn("stands", message, column, remedy="area_factor")
-        session.positive("area_factor", 1.0)
-    elif hectares[unit] > _LARGEST_LIKELY_HECTARES:
-        message = (
-            f"A typical stand would be {hectares[unit]:,.0f} ha. If the areas are in square metres or feet, say so."
-        )
-        session.warn("stands", message, column, remedy="area_unit")
-        likely = dict.fromkeys([unit, "m2", "ft2"])
-        session.offer("area_unit", {each: f"a typical stand has {number(hectares[each])} ha" for each in likely})
-
-
-def _heed_remarks(session: ImportSession, source: Source, column: str, unit: str) -> None:
-    """They are not obeyed, since Green Acres may be the estate's name."""
-    for remark in source.remarks:
-        stated = area_unit_in(remark)
-        if stated and (stated != unit or (scale_in(remark) != 1 and not session.is_known("area_factor"))):
-            message = f"The file says '{remark[:80]}', but the heading names no unit, so the areas are read as {unit}."
-            session.warn("stands", message, column, remedy="area_factor" if stated == unit else "area_unit")
-            if stated == unit:
-                session.positive("area_factor", 1.0)
-            return
+    session.report(source.problems("warning", "stands", column, differing, fault), remedy=QUESTION)

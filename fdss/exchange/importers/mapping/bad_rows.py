@@ -24,6 +24,7 @@ def report_bad_rows(
     if question != "bad_rows" and session.is_given("bad_rows"):
         guess = session.text("bad_rows")
     if session.text(question, guess) == "leave_out":
+        session.left_out.update(source.rows[bad].tolist())
         session.report(source.problems("warning", table, column, bad, lambda at: f"{fault(at)} The row is left out."))
     else:
         session.report(source.problems("error", table, column, bad, fault), remedy=question)

@@ -8,7 +8,8 @@ from difflib import SequenceMatcher
 import numpy as np
 import pandas as pd
 
-from fdss.exchange.importers.mapping.column_synonyms import heading_score, plain
+from fdss.exchange.importers.mapping.headings import has_word, plain
+from fdss.exchange.importers.mapping.profiles import profile
 from fdss.exchange.importers.mapping.source_table import KEY_JOINER, Source
 
 WILDCARD = "?"
@@ -58,10 +59,17 @@ def partner(stands: Source, header: str, values: Iterable[str], excluded: Iterab
         covered = sum(text in known for text in sample) / max(1, len(sample))
         same_name = plain(column) == plain(header)
         if covered > 0.5 or (same_name and (covered or WILDCARD in known)):
-            alike = SequenceMatcher(None, plain(column), plain(header)).ratio() + heading_score(column, "curve") / 6
+            alike = SequenceMatcher(None, plain(column), plain(header)).ratio() + has_word(column, "curve") / 2
             variety = len(known.intersection(map(folded, set(stands.keys(column))))) / len(known)
             scores.append((covered + 2 * same_name + (alike + variety) / 4, column))
     return max(scores, key=lambda score: score[0], default=(0.0, ""))
+
+
+def is_evidence(stands: Source, column: str, header: str) -> bool:
+    """Whether it proves anything that this column has the values of another. For small whole numbers, it does not."""
+    kinds = ("stand", "curve", "species", "site_class", "cover", "region")
+    is_namesake = plain(column) == plain(header) or any(has_word(column, k) and has_word(header, k) for k in kinds)
+    return is_namesake or not profile(stands, column).holds_small_numbers
 
 
 def shared_key(stands: Source, table: Source) -> tuple[str, ...]:
@@ -69,7 +77,7 @@ def shared_key(stands: Source, table: Source) -> tuple[str, ...]:
 
     def key_columns(source: Source) -> list[str]:
         measures = ("area", "age", "volume", "x", "y")
-        return [column for column in source.columns if not any(heading_score(column, each) for each in measures)]
+        return [column for column in source.columns if not has_word(column, *measures)]
 
     samples = {column: [folded(text) for text in stands.sample(column)] for column in key_columns(stands)}
     pairs = {}
@@ -79,8 +87,8 @@ def shared_key(stands: Source, table: Source) -> tuple[str, ...]:
             covered = sum(text in known for text in sample) / max(1, len(sample))
             is_namesake = plain(own) == plain(other)
             variety = len(set(sample)) / max(1, len(sample))
-            if (is_namesake and covered) or (covered > 0.5 and variety > 0.9):
-                is_named = bool(heading_score(own, "stand")) + bool(heading_score(other, "stand"))
+            if (is_namesake and covered) or (covered > 0.5 and variety > 0.9 and is_evidence(stands, own, other)):
+                is_named = has_word(own, "stand") + has_word(other, "stand")
                 pairs[own, other] = 2 * variety + covered + is_namesake / 2 + is_named / 4
     return max(pairs, key=pairs.__getitem__, default=())
 
@@ -94,7 +102,7 @@ def guess_key(
     """
     candidates = [column for column in candidates if set(yields.keys(column)) - {WILDCARD, ""}]
     if stands is None:
-        ranked = [(column, "") for column in sorted(candidates, key=lambda column: -heading_score(column, "curve"))]
+        ranked = [(column, "") for column in sorted(candidates, key=lambda column: not has_word(column, "curve"))]
     else:
         scored = {column: partner(stands, column, set(yields.keys(column)), excluded) for column in candidates}
         ranked = [(column, scored[column][1]) for column in sorted(scored, key=lambda column: -scored[column][0])]

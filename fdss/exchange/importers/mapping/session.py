@@ -13,7 +13,7 @@ from typing import Any, Literal, NoReturn
 
 import numpy as np
 
-from fdss.exchange.importers.mapping.column_synonyms import plain
+from fdss.exchange.importers.mapping.headings import plain
 from fdss.exchange.importers.mapping.questions import QUESTIONS, Question
 from fdss.exchange.importers.mapping.source_table import Source
 from fdss.project.cells import as_number, as_text
@@ -62,8 +62,11 @@ class ImportSession:
         self.yield_source: Source | None = None  # The yield table that the questions are about, to show beside them.
         self.incomplete: set[int] = set()  # Positions of the stands that lack an age or a curve.
         self.stand_rows = np.arange(0)  # Each imported stand's row in the file.
-        self.remedies: dict[Problem, str] = {}  # The question whose answer settles a problem.
-        self._doubts: dict[str, str] = {}
+        self.row_areas: dict[int, float] = {}  # The area of each row of the stands, to weigh the warnings by.
+        self.area_unit = ""
+        self.left_out: set[int] = set()  # Rows of the file that could not be used.
+        self.remedies: dict[Problem, str] = {}  # The questions whose answers settle a problem, with spaces between.
+        self._doubts: dict[str, tuple[str, str]] = {}
         self._meanings: dict[str, dict[str, str]] = {}
         self._given = {name: _as_value(name, value) for name, value in given.items()}
         self._saved: dict[str, Value] = {}
@@ -97,10 +100,15 @@ class ImportSession:
         if name in self.answers:
             self.answers[name] = replace(self.answers[name], meanings=meanings)
 
-    def doubt(self, name: str, message: str, meanings: dict[str, str]) -> None:
-        """As `offer`, and when the question is asked no guess will do: only the user's answer."""
-        self._doubts[name] = message
+    def doubt(self, name: str, message: str, meanings: dict[str, str], also: str = "") -> None:
+        """As `offer`, and no guess will do: only the user's answer, to this question or to those in `also`.
+
+        The import stops when the question is asked, or at once if it has been answered by a guess.
+        """
+        self._doubts[name] = message, also
         self.offer(name, meanings)
+        if name in self.answers:
+            self._stop_if_in_doubt(self.answers[name])
 
     @property
     def has_errors(self) -> bool:
@@ -134,16 +142,16 @@ class ImportSession:
         """A number from 0 to `most`, or None for blank."""
         text = self.text(name, as_text(guess), reason)
         number = as_number(text.removesuffix("%").replace(",", "."))
-        if not isinstance(number, str):
-            number = number / 100 if text.endswith("%") else number
-            if math.isnan(number) or 0 <= number <= most:
-                return None if math.isnan(number) else number
-        raise InputError(f"{QUESTIONS[name].label}: '{text}' is not a number from 0 to {most:,.0f}.")
+        if isinstance(number, float) and text.endswith("%"):
+            number /= 100
+        if isinstance(number, str) or not (math.isnan(number) or 0 <= number <= most):
+            self.stop(f"{QUESTIONS[name].label}: '{text}' is not a number from 0 to {most:,.0f}.", name)
+        return None if math.isnan(number) else number
 
     def positive(self, name: str, guess: float, reason: str = "", most: float = 1e6) -> float:
         number = self.number(name, guess, reason, most)
         if not number:
-            raise InputError(f"{QUESTIONS[name].label}: give a number above 0.")
+            self.stop(f"{QUESTIONS[name].label}: give a number above 0.", name)
         return number
 
     def factor(self, name: str, stated: float) -> float:
@@ -155,7 +163,7 @@ class ImportSession:
     def count(self, name: str, guess: int, reason: str = "", most: float = 1e6) -> int:
         number = self.positive(name, guess, reason, most)
         if not number.is_integer():
-            raise InputError(f"{QUESTIONS[name].label}: give a whole number.")
+            self.stop(f"{QUESTIONS[name].label}: give a whole number.", name)
         return int(number)
 
     def report(self, problems: Iterable[Problem], remedy: str = "") -> None:
@@ -170,7 +178,7 @@ class ImportSession:
 
     def stop(self, problems: str | Iterable[Problem], remedy: str) -> NoReturn:
         error = InputError(problems)
-        self.remedies[error.problems[0]] = remedy
+        self.remedies[error.problems[0]] = remedy.strip()
         raise error
 
     def _ask(self, name: str, guess: Value, reason: str, options: Iterable[str] | None) -> Value:
@@ -185,19 +193,23 @@ class ImportSession:
             answer = replace(answer, origin="refused") if value is None else answer.overruled(value, "given")
         elif name in self._saved:
             answer = self._as_saved(answer, self._saved[name])
-        if name in self._doubts and answer.origin not in ("given", "saved", "refused"):
-            self.answers[name] = answer.overruled(guess[:0], "open")
-            table, _, column = name.partition(".")
-            doubt = Problem("error", table if column else None, None, column or None, self._doubts[name])
-            self.stop([doubt], remedy=name)
+        self._stop_if_in_doubt(answer)
         self.answers[name] = answer
         if answer.origin == "assumed" and question.risky:
-            self.warn(None, f"{question.label}: {ASSUMED}, so '{answer.label}' is assumed. Check it.")
+            self.warn(None, f"{question.label}: {ASSUMED}, so '{answer.label}' is assumed. Check it.", remedy=name)
         if answer.origin == "refused":
             choices = [option for option in listed if option]
             there = ", ".join(choices[:40]) + (", …" if choices[40:] else "")
-            raise InputError(f"{question.label}: there is no '{shown(self._given[name])}'. Choose from: {there}.")
+            self.stop(f"{question.label}: there is no '{shown(self._given[name])}'. Choose from: {there}.", name)
         return answer.value
+
+    def _stop_if_in_doubt(self, answer: Answer) -> None:
+        name = answer.question.name
+        if name in self._doubts and answer.origin not in ("given", "saved", "refused"):
+            self.answers[name], self.step = answer.overruled(answer.value[:0], "open"), answer.step
+            table, _, column = name.partition(".")
+            message, also = self._doubts[name]
+            self.stop([Problem("error", table if column else None, None, column or None, message)], f"{name} {also}")
 
     def _as_saved(self, guessed: Answer, saved: Value) -> Answer:
         question = guessed.question

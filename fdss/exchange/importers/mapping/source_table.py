@@ -13,9 +13,16 @@ from fdss.project.tabular.number_parsing import ambiguity, could_be_thousands, d
 from fdss.project.tabular.table_detection import clean_key, clean_text
 
 KEY_JOINER = "|"
-MOST_LISTED = 100  # Rows with one kind of problem that are named one by one.
+MOST_LISTED = 100  # Rows with one kind of error that are named one by one.
 _SAMPLE = 200
 T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class RowsWarning(Problem):
+    """A warning about its own row that also holds for others."""
+
+    rows: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +45,8 @@ class Source(Remembering):
     crs: str = ""
     notes: tuple[Problem, ...] = ()  # What was skipped or guessed in reading it.
     letters: dict[str, str] = field(default_factory=dict)  # Each column's letter, in a workbook.
-    units: dict[str, str] = field(default_factory=dict)  # What a row of units under the headers says.
+    units: dict[str, str] = field(default_factory=dict)  # What a row of units, or a number format, says.
+    groups: dict[str, str] = field(default_factory=dict)  # The upper of two rows of headings, where it was needed.
     title: str = ""  # What stands above the headers.
     hidden_columns: frozenset[str] = frozenset()
     separator: str = ""
@@ -50,14 +58,15 @@ class Source(Remembering):
 
     def only(self, kept: np.ndarray) -> "Source":
         """The rows where this mask holds."""
-        if kept.all():
-            return self
-        columns: dict[str, Sequence[Any]] = {
-            name: list(itertools.compress(cells, kept)) for name, cells in self.columns.items()
-        }
+        return self if kept.all() else self.taken(np.flatnonzero(kept))
+
+    def taken(self, positions: np.ndarray) -> "Source":
+        """The rows at these positions, which may repeat."""
+        listed = positions.tolist()
+        columns: dict[str, Sequence[Any]] = {name: [cells[at] for at in listed] for name, cells in self.columns.items()}
         mark = self.decimal_mark or "".join(self.proven_marks if len(self.proven_marks) == 1 else ())
-        shapes = None if self.shapes is None else self.shapes[kept]
-        return replace(self, columns=columns, rows=self.rows[kept], shapes=shapes, decimal_mark=mark)
+        shapes = None if self.shapes is None else self.shapes[positions]
+        return replace(self, columns=columns, rows=self.rows[positions], shapes=shapes, decimal_mark=mark)
 
     def heading(self, column: str) -> str:
         """With what a row of units says under it."""
@@ -135,8 +144,11 @@ class Source(Remembering):
         where: np.ndarray,
         message: Callable[[int], str],
     ) -> list[Problem]:
-        """One problem for each row that `where` marks, up to a limit."""
+        """For the rows that `where` marks: one warning for all, or an error for each, up to a limit."""
         positions = np.flatnonzero(where).tolist()
+        if positions and severity == "warning":
+            rows = tuple(self.rows[positions].tolist())
+            return [RowsWarning(severity, table, rows[0], column, message(positions[0]), rows)]
         found = [Problem(severity, table, int(self.rows[at]), column, message(at)) for at in positions[:MOST_LISTED]]
         if more := positions[MOST_LISTED:]:
             found.append(Problem(severity, table, None, column, f"The same holds for {len(more):,} more rows."))

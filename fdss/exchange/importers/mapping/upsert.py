@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from fdss.exchange.importers.mapping.column_synonyms import plain
+from fdss.exchange.importers.mapping.headings import plain
 from fdss.exchange.importers.mapping.session import ImportSession
 from fdss.exchange.importers.mapping.source_table import Source
 from fdss.project.project import Project

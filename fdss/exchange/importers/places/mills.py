@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 
 from fdss.exchange.importers.mapping.bad_rows import optional_numbers, report_bad_rows
-from fdss.exchange.importers.mapping.column_synonyms import NO_WORDS, YES_WORDS, named
-from fdss.exchange.importers.mapping.key_matching import folded, one_spelling
+from fdss.exchange.importers.mapping.chooser import choose, mentioning
+from fdss.exchange.importers.mapping.fields import CAPACITY, CLOSING_COST, KEEP_COST, MILL_TYPE, SITE
+from fdss.exchange.importers.mapping.key_matching import one_spelling
 from fdss.exchange.importers.mapping.session import ImportSession
 from fdss.exchange.importers.mapping.source_table import Source
 from fdss.exchange.importers.mapping.upsert import as_rows, own_columns, row_names, with_new_rows
 from fdss.exchange.importers.places.projection import place, place_all
-from fdss.project.problems import InputError
 from fdss.project.project import Project
 
 
@@ -33,8 +33,8 @@ def import_mills(session: ImportSession, project: Project, source: Source) -> Pr
     types = _mill_types(session, project, source)
     cells = {"mill_type": types, "capacity": _capacities(session, source)}
     staying = cells["capacity"] > 0
-    for cost in ("keep_cost", "closing_cost"):
-        if column := session.column(f"mills.{cost}", named(source.columns, cost), source.columns):
+    for cost, field in {"keep_cost": KEEP_COST, "closing_cost": CLOSING_COST}.items():
+        if column := choose(session, f"mills.{cost}", field, source):
             cells[cost], usable = optional_numbers(session, source, "existing_mills", column)
             staying &= usable
     project, places = place(session, project, source, "mills")
@@ -66,25 +66,23 @@ def import_mills(session: ImportSession, project: Project, source: Source) -> Pr
     return with_new_rows(project, "existing_mills", rows, update=True)
 
 
-def capacity_columns(source: Source) -> tuple[list[str], str]:
-    numeric = [column for column in source.columns if source.holds_numbers(column)]
-    years = sorted((column for column in numeric if re.fullmatch(r"(19|20)\d\d", column)), reverse=True)
-    by_name = named(numeric, "capacity")
-    return (by_name, "by its name") if by_name else (years, "the latest year")
+def year_columns(source: Source) -> list[str]:
+    """Those that are headed by a year, the latest first."""
+    return sorted(
+        (c for c in source.columns if re.fullmatch(r"(19|20)\d\d", c) and source.holds_numbers(c)), reverse=True
+    )
 
 
 def _name_columns(session: ImportSession, source: Source, table: str) -> tuple[str, ...]:
-    guesses = [column for column in named(source.columns, "site") if column not in named(source.columns, "mill_type")]
-    guesses += named(source.columns, "name")
-    names = [column for column in guesses if not {*map(folded, source.sample(column))} <= YES_WORDS | NO_WORDS]
+    names = [column for column in mentioning(SITE, source) if column not in mentioning(MILL_TYPE, source)]
+    names.sort(key=source.holds_numbers)
     names.sort(key=lambda column: 2 * source.distinct(column) <= len(source))  # Names seldom repeat.
     return session.several(f"{table}.site", names[:1], "by its name", source.columns)
 
 
 def _mill_types(session: ImportSession, project: Project, source: Source) -> np.ndarray:
     known = project.keys("mill_types")
-    guesses = [] if session.is_given("mill_type") else named(source.columns, "mill_type")
-    column = session.column("mills.mill_type", guesses, source.columns)
+    column = choose(session, "mills.mill_type", MILL_TYPE, source, [] if session.is_given("mill_type") else None)
     types = source.keys(column) if column else np.full(len(source), "", dtype=object)
     if (types == "").any():
         types = np.where(types == "", session.text("mill_type", known[0] if known else "Mill") or "Mill", types)
@@ -92,13 +90,12 @@ def _mill_types(session: ImportSession, project: Project, source: Source) -> np.
 
 
 def _capacities(session: ImportSession, source: Source) -> np.ndarray:
-    guesses, reason = capacity_columns(source)
-    column = session.column("mills.capacity", guesses, source.columns, reason)
-    if not column:
-        raise InputError(f"Say which column holds the mills' capacity: {', '.join(list(source.columns)[:30])}.")
+    latest = dict.fromkeys(year_columns(source)[:1], "the latest year")
+    column = choose(session, "mills.capacity", CAPACITY, source, evidence=latest)
     capacities, _ = optional_numbers(session, source, "existing_mills", column)
     capacities *= session.positive("capacity_factor", 1.0, most=1e9)
     idle = (capacities == 0) | (source.texts(column) == "")
+    session.left_out.update(source.rows[idle].tolist())
     session.report(
         source.problems(
             "warning", "existing_mills", column, idle, lambda _: "This mill has no capacity, and is left out."

@@ -9,7 +9,9 @@ import numpy as np
 import shapely
 
 from fdss.exchange.importers.mapping.bad_rows import report_bad_rows
-from fdss.exchange.importers.mapping.column_synonyms import heading_score, named
+from fdss.exchange.importers.mapping.chooser import choose
+from fdss.exchange.importers.mapping.fields import X, Y
+from fdss.exchange.importers.mapping.headings import has_word
 from fdss.exchange.importers.mapping.session import ASSUMED, ImportSession
 from fdss.exchange.importers.mapping.source_table import Source
 from fdss.project.geography import (
@@ -43,6 +45,11 @@ class Places:
     def known(self) -> np.ndarray:
         return ~np.isnan(self.points[:, 0])
 
+    def of_parts(self, rows: np.ndarray) -> "Places":
+        """For parts of these rows. The first of each has the outline, as the file does not say where the others lie."""
+        texts = np.where(np.diff(rows, prepend=-1) > 0, self.texts[rows], "")
+        return Places(self.outlines[rows], self.points[rows], self.square_metres[rows], texts, self.repaired)
+
 
 def metres_per_coordinate(project: Project) -> float:
     return distance_per_coordinate(project) * metres_per_distance_unit(project)
@@ -52,13 +59,12 @@ def place(session: ImportSession, project: Project, source: Source, table: str) 
     """The rows' places, if the file has any, and the project with a coordinate system for them if it had none."""
     shapes, axes = source.shapes, ("", "")
     if shapes is None:
-        numeric = [column for column in source.columns if source.holds_numbers(column)]
-        x, y = (session.column(f"{table}.{axis}", named(numeric, axis), source.columns) for axis in "xy")
+        x, y = choose(session, f"{table}.x", X, source), choose(session, f"{table}.y", Y, source)
         if not (x and y):
             return project, None
         axes = x, y
         shapes = source.remembered(axes, lambda: shapely.points(source.numbers(x), source.numbers(y)))
-    shapes = source.remembered(("finite", axes), partial(finite_only, shapes))
+    shapes = source.remembered(("finite", axes), partial(_without_stray_origin, shapes))
     if shapely.is_missing(shapes).all():
         session.warn(table, "No row has a usable shape or position.")
         return project, None
@@ -69,7 +75,7 @@ def place(session: ImportSession, project: Project, source: Source, table: str) 
     places = source.remembered(key, lambda: _places(shapely.transform(shapes, convert, interleaved=False), metres))
     lost = ~places.known
     if lost.all():
-        raise InputError(f"The coordinates do not fit the coordinate system {system[:60]}. Choose the right one.")
+        session.stop(f"The coordinates do not fit the coordinate system {system[:60]}. Choose the right one.", "crs")
     if places.repaired:
         session.warn(
             table, f"Shapes that were invalid, such as by crossing themselves, were repaired: {places.repaired:,}."
@@ -86,7 +92,8 @@ def place_all(session: ImportSession, project: Project, source: Source, table: s
     """As `place`, for a table that is of no use without positions."""
     project, places = place(session, project, source, table)
     if not places:
-        raise InputError(f"The {table} need positions. Say which columns hold x and y, or import a GIS file.")
+        message = f"The {table} need positions. Say which columns hold x and y, or import a GIS file."
+        session.stop(message, remedy=f"{table}.x {table}.y table")
     return project, places
 
 
@@ -103,10 +110,14 @@ def onto_the_map(
     if system.lower() in METRES_PER_UNIT:
         scale = METRES_PER_UNIT[system.lower()] / metres_per_coordinate(project)
         return project, lambda x, y: (x * scale, y * scale)
-    if not project.settings.crs:
-        project = _with_system(session, project, system, shapes, np.nanmedian(shapely.bounds(shapes)[:, :2], axis=0))
-    assert project.settings.crs
-    return project, _transformer(system, project.settings.crs).transform
+    try:
+        if not project.settings.crs:
+            middle = np.nanmedian(shapely.bounds(shapes)[:, :2], axis=0)
+            project = _with_system(session, project, system, shapes, middle)
+        assert project.settings.crs
+        return project, _transformer(system, project.settings.crs).transform
+    except InputError as error:
+        session.stop(error.problems, remedy="crs")
 
 
 def _guess_system(project: Project, source: Source, shapes: np.ndarray, x_column: str, table: str) -> tuple[str, str]:
@@ -114,7 +125,7 @@ def _guess_system(project: Project, source: Source, shapes: np.ndarray, x_column
         return source.crs, "the file says so"
     west, south, east, north = shapely.total_bounds(shapes)
     if max(-west, east) <= 180 and max(-south, north) <= 90:
-        if x_column and heading_score(x_column, "degrees"):
+        if x_column and has_word(x_column, "degrees"):
             return DEGREES, "by the columns' names"
         tiny_shapes = not x_column and np.nanmedian(shapely.area(shapes)) < 1
         coordinates = shapely.get_coordinates(shapes[:1000])
@@ -152,7 +163,7 @@ def _with_system(
     to_degrees = _transformer(system, DEGREES).transform
     longitude, latitude = to_degrees(*middle)
     if not (abs(longitude) <= 360 and abs(latitude) <= 90):
-        raise InputError(f"The coordinates do not fit the coordinate system {system[:60]}. Choose the right one.")
+        session.stop(f"The coordinates do not fit the coordinate system {system[:60]}. Choose the right one.", "crs")
     longitude = (longitude + 180) % 360 - 180
     flat = system
     if not _is_true_to_scale(_system(system), longitude, latitude):
@@ -205,6 +216,17 @@ def _moved(session: ImportSession, project: Project, scale: float, middle: np.nd
         "same distances from each other. Check their places on the map.",
     )
     return project
+
+
+def _without_stray_origin(shapes: np.ndarray) -> np.ndarray:
+    """The usable shapes. A point at 0, 0 that lies far from all others stands for an unknown position."""
+    shapes = finite_only(shapes)
+    corners = shapely.bounds(shapes)
+    is_zero = (corners == 0).all(axis=1)
+    others = corners[~is_zero & ~np.isnan(corners[:, 0]), :2]
+    if len(others) > 1 and np.hypot(*others.T).min() > 3 * np.hypot(*np.ptp(others, axis=0)):
+        shapes[is_zero] = None
+    return shapes
 
 
 def finite_only(shapes: np.ndarray) -> np.ndarray:

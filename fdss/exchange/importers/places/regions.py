@@ -8,7 +8,9 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from fdss.exchange.importers.mapping.column_synonyms import heading_score, named
+from fdss.exchange.importers.mapping.chooser import explained, mentioning
+from fdss.exchange.importers.mapping.fields import REGION, SITE
+from fdss.exchange.importers.mapping.headings import has_word
 from fdss.exchange.importers.mapping.key_matching import one_spelling
 from fdss.exchange.importers.mapping.session import ImportSession
 from fdss.exchange.importers.mapping.source_table import Source
@@ -16,7 +18,6 @@ from fdss.exchange.importers.mapping.upsert import as_rows, own_columns, row_nam
 from fdss.exchange.importers.places.projection import Places, metres_per_coordinate, place_all
 from fdss.exchange.importers.readers.opening import Reader, choose_sheet
 from fdss.project.edits import uses_of_key, without_rows
-from fdss.project.problems import InputError
 from fdss.project.project import Project
 from fdss.project.shapes import points, region_shapes, stand_shapes
 
@@ -49,9 +50,10 @@ def group_into_regions(
     spots = places.points if places else np.full((len(source), 2), np.nan)
     column, squares = "", dict[str, str]()
     if way == "column":
-        column = session.column("stands.region", columns, source.columns)
+        column = session.column("stands.region", columns, source.columns, "by its heading and its values")
         if not column:
-            raise InputError("Say which column names the stands' regions, or choose another way to make them.")
+            message = "Say which column names the stands' regions, or choose another way to make them."
+            session.stop(message, remedy="stands.region regions_from")
         names = one_spelling(source.keys(column), project.keys("regions"))
         _doubt_stray_marks(session, column, list(dict.fromkeys(names)))
     elif way == "grid":
@@ -70,7 +72,8 @@ def group_into_regions(
     session.report(source.problems("warning", "stands", column or None, (names == "") & staying, lambda _: message))
     names = np.where(names == "", ELSEWHERE, names)
     if len(set(names[staying])) > MOST_REGIONS:
-        raise InputError(f"That gives {len(set(names[staying])):,} regions, and the limit is {MOST_REGIONS:,}.")
+        message = f"That gives {len(set(names[staying])):,} regions, and the limit is {MOST_REGIONS:,}."
+        session.stop(message, remedy="regions_from")
     return (
         _with_centres(session, project, names[staying], spots[staying], cells["area"][staying], squares),
         names,
@@ -79,10 +82,10 @@ def group_into_regions(
 
 
 def _region_columns(session: ImportSession, source: Source) -> list[str]:
-    """Those with few names first. One with many must be plainly headed, as block_id may be the stand's own number."""
-    counts = {column: source.distinct(column) for column in named(source.columns, "region")}
-    few = [column for column, count in counts.items() if 0 < count <= _MOST_USUAL_REGIONS]
-    many = [c for c, count in counts.items() if count > _MOST_USUAL_REGIONS and heading_score(c, "region") > 2]
+    """Those with few names first. One with many is no region if its heading makes it a number, as block_id does."""
+    counts = {column: source.distinct(column) for column in explained(REGION, source)}
+    few = [column for column, count in counts.items() if count <= _MOST_USUAL_REGIONS]
+    many = [column for column in counts if column not in few and not has_word(column, "id")]
     columns = few + [column for column in many if counts[column] <= MOST_REGIONS]
     if many and not columns and not session.is_known("regions_from"):
         message = f"This has {counts[many[0]]:,} names, and the limit is {MOST_REGIONS:,} regions, so it is not used."
@@ -123,9 +126,9 @@ def _on_grid(session: ImportSession, project: Project, spots: np.ndarray) -> tup
 def _with_layer(session: ImportSession, project: Project, reader: Reader) -> tuple[Project, list[str]]:
     path = session.text("regions_file")
     if not path:
-        raise InputError("Choose the GIS file that holds the regions.")
+        session.stop("Choose the GIS file that holds the regions.", remedy="regions_file")
     file = reader.open(Path(path))
-    sheet = choose_sheet(session, "regions_layer", file, lambda layer: len(named([layer], "regions")))
+    sheet = choose_sheet(session, "regions_layer", file, lambda layer: has_word(layer, "regions"))
     # The layer's own guesses stand; to change them, it is imported by itself.
     aside = ImportSession({})
     source = file.table(aside, sheet)
@@ -145,9 +148,9 @@ def _with_regions(
     session: ImportSession, project: Project, source: Source, places: Places
 ) -> tuple[Project, list[str]]:
     if len(source) > MOST_REGIONS:
-        raise InputError(f"The file has {len(source):,} regions, and the limit is {MOST_REGIONS:,}.")
+        session.stop(f"The file has {len(source):,} regions, and the limit is {MOST_REGIONS:,}.", remedy="table")
     texts = [column for column in source.columns if not source.holds_numbers(column)]
-    guesses = named(source.columns, "region") + named(source.columns, "name") + texts
+    guesses = mentioning(REGION, source) + mentioning(SITE, source) + texts
     columns = session.several("regions.region", guesses[:1], "by its name", source.columns)
     names = one_spelling(row_names(session, source, "regions", columns, "Region "), project.keys("regions"))
     cells = {"region": names, "x": places.points[:, 0], "y": places.points[:, 1], "geometry": places.texts}

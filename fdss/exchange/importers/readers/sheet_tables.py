@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from fdss.exchange.importers.mapping.column_synonyms import heading_score, named
+from fdss.exchange.importers.mapping.headings import has_word, means
 from fdss.exchange.importers.mapping.source_table import Source
 from fdss.project.problems import Problem
 from fdss.project.tabular.grid import Grid
@@ -27,7 +27,7 @@ def guess_header_row(grid: Grid) -> int:
 
     def meanings(index: int) -> int:
         words = [cell for cell in grid.rows[index][:100] if isinstance(cell, str) and 0 < len(cell) < 60]
-        return sum(any(heading_score(word, meaning) > 2 for word in words) for meaning in _TELLING_HEADERS)
+        return sum(any(means(word.partition("(")[0], meaning) for word in words) for meaning in _TELLING_HEADERS)
 
     by_shape = find_header(grid)
     by_names = max(range(min(len(grid.rows), SEARCHED_ROWS)), key=meanings)
@@ -50,7 +50,9 @@ def table_in(grid: Grid, header_row: int) -> Source:
     headings = [clean_text(cell) for row in grid.rows[header:header_row] for cell in row]
     if blocks := _blocks(headings):
         return _stacked(grid, header_row, blocks)
-    extract = extract_table(grid, header, holds_areas=lambda heading: heading_score(heading, "area"))
+    extract = extract_table(
+        grid, header, holds_areas=lambda heading: has_word(heading, "area") and not has_word(heading, "per")
+    )
     columns = dict(extract.columns)
     if not extract.file_rows:
         return Source(columns, np.arange(0))
@@ -71,7 +73,7 @@ def table_in(grid: Grid, header_row: int) -> Source:
         hidden_columns=frozenset(name for name, at in positions.items() if any(at in s for s in grid.hidden_columns)),
         separator=grid.separator,
     )
-    for column in (*named(columns, "geometry"), *columns):
+    for column in sorted(columns, key=lambda column: not has_word(column, "geometry")):
         if any(_WKT.match(text) for text in source.sample(column)):
             return with_shapes_from(source, column)
     return source

@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from fdss.exchange.importers.mapping.column_synonyms import heading_score, named
+from fdss.exchange.importers.mapping.chooser import explained, mentioning
+from fdss.exchange.importers.mapping.fields import PERIOD, SCHEDULE, STAND
 from fdss.exchange.importers.mapping.source_table import Source
 from fdss.project.tabular.table_detection import unused_name
 
@@ -35,19 +36,16 @@ def _is_marked(headings: dict[int, str]) -> bool:
 
 def period_columns(source: Source) -> list[str]:
     across = {heading for headings in period_series(source.columns).values() for heading in headings.values()}
-    return [
-        column for column in named(source.columns, "period") if source.holds_numbers(column) and column not in across
-    ]
+    return [column for column in explained(PERIOD, source) if column not in across]
 
 
-def schedules_fitness(sheet: str, source: Source) -> float:
-    """High if each stand has several schedules, over periods. An inventory may name one prescription per stand."""
-    stands, schedules = named(source.columns, "stand"), named(source.columns, "schedule")
-    stands = [column for column in stands if column not in schedules]
+def holds_schedules(source: Source) -> bool:
+    """Whether stands have several schedules, over periods. An inventory may name one prescription for each stand."""
+    schedules = mentioning(SCHEDULE, source)
+    stands = [column for column in explained(STAND, source) or mentioning(STAND, source) if column not in schedules]
     if not (stands and schedules and (period_columns(source) or period_series(source.columns))):
-        return 0.0
-    has_choices = len(set(source.keys(stands[0], schedules[0]))) > source.distinct(stands[0])
-    return (10 + heading_score(sheet, "schedule")) * has_choices
+        return False
+    return len(set(source.keys(stands[0], schedules[0]))) > source.distinct(stands[0])
 
 
 def row_per_period(source: Source, series: Series) -> tuple[Source, str]:

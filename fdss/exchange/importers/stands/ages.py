@@ -6,17 +6,20 @@ from collections.abc import Callable
 
 import numpy as np
 
-from fdss.exchange.importers.mapping.column_synonyms import heading_score
-from fdss.exchange.importers.mapping.heading_units import YEARS_IN, time_unit_in
+from fdss.exchange.importers.mapping.chooser import choose_unit, explained
+from fdss.exchange.importers.mapping.fields import AGE
+from fdss.exchange.importers.mapping.headings import YEARS_IN, has_word, unit_in
+from fdss.exchange.importers.mapping.profiles import profile
 from fdss.exchange.importers.mapping.session import ASSUMED, ImportSession
 from fdss.exchange.importers.mapping.source_table import Source
 from fdss.exchange.importers.yields.table_shape import could_be_classes
-from fdss.project.problems import InputError
 from fdss.project.validation.likely_stands import stale_ages, years_in
+from fdss.results.formatting import number
 
 _DAYS_PER_YEAR = 365.25
 _SPREADSHEET_EPOCH = datetime.date(1899, 12, 30)
 _YEARS = (1500, 2200)
+_OLDEST_TYPICAL = 500
 _RANGE = re.compile(r"(\d{1,4})\s*(?:-|–|to)\s*(\d{1,4})")
 _NUMBER_AMONG_WORDS = re.compile(r"[^\d#=-]*(\d{1,4})\s*(?:\+|[^\W\d]+\.?)?")
 _ROMAN = {
@@ -37,14 +40,10 @@ def read_ages(
     session: ImportSession, source: Source, column: str, class_years: Callable[[], tuple[float, str]]
 ) -> np.ndarray:
     """Years; NaN where there is no usable age. `class_years` guesses a class's width, and gives the reason."""
-    unit = session.text("age_unit", *_guess_unit(source, column), ("years", *YEARS_IN, "classes", "planted"))
+    unit = _unit(session, source, column)
     if unit == "planted":
         ages = _years_since(session, source, column)
-        if (
-            session.is_guessed("age_unit")
-            and heading_score(column, "age")
-            and any(map(_ranges_in, source.sample(column)))
-        ):
+        if session.is_guessed("age_unit") and has_word(column, "age") and any(map(_ranges_in, source.sample(column))):
             message = (
                 "This holds dates, read as those of planting. A spreadsheet also makes dates of ranges such as 1-10."
             )
@@ -121,22 +120,40 @@ def _ranges_in(text: str) -> list[tuple[int, int]]:
     return [(min(pair), max(pair)) for pair in pairs]
 
 
-def _guess_unit(source: Source, column: str) -> tuple[str, str]:
+def _unit(session: ImportSession, source: Source, column: str) -> str:
+    numbers = profile(source, column).numbers
+    mean = float(numbers.mean()) if len(numbers) else 0.0
+    sizes = {"years": 1.0, **YEARS_IN}
+    meanings = {unit: f"the mean age is {number(mean * years)} years" for unit, years in sizes.items()}
+    meanings |= {"classes": "you give their width", "planted": "the ages are the years since"}
+    if form := _form_of(source, column):
+        return session.text("age_unit", *form, meanings)
+    return choose_unit(
+        session,
+        "age_unit",
+        source.heading(column),
+        meanings,
+        "years",
+        [remark for remark in source.remarks if unit_in(remark, YEARS_IN)],
+        lambda unit: unit in sizes and (not len(numbers) or np.median(numbers) * sizes[unit] < _OLDEST_TYPICAL),
+        reason="by its values" if column in explained(AGE, source) else ASSUMED,
+    )
+
+
+def _form_of(source: Source, column: str) -> tuple[str, str] | None:
+    """What the column holds and why, if that is ranges, dates or classes and not a count of time."""
     texts = source.sample(column)
-    if any(span and len(span[1]) < 4 for span in map(_RANGE.fullmatch, texts)) and not time_unit_in(column):
+    if any(span and len(span[1]) < 4 for span in map(_RANGE.fullmatch, texts)) and not unit_in(column, YEARS_IN):
         return "years", "it holds ranges of years"
     dates = sum(len(text) > 5 and bool(_date(text, True, 2000) or _date(text, False, 2000)) for text in texts)
     years = sum(text.isdecimal() and len(text) == 4 and _YEARS[0] <= int(text) <= _YEARS[1] for text in texts)
     if 2 * (dates + years) > len(texts):
         return "planted", "it holds dates" if dates else "it holds calendar years"
-    if heading_score(column, "planted") and not heading_score(column, "age"):
-        return "planted", "by its name"
-    if unit := time_unit_in(source.heading(column)):
-        return unit, "by the heading"
     labelled = 2 * sum(text[0].isalpha() and _written_age(text) >= 0 for text in texts) > len(texts)
-    if (labelled or heading_score(column, "class")) and could_be_classes(np.array(list(map(_written_age, texts))), 30):
+    is_named = labelled or (has_word(column, "class") and not unit_in(source.heading(column), ("years", *YEARS_IN)))
+    if is_named and could_be_classes(np.array(list(map(_written_age, texts))), 30):
         return "classes", "it holds class names" if labelled else "by its name"
-    return "years", "by its values"
+    return None
 
 
 def _written_age(text: str) -> float:
@@ -151,7 +168,7 @@ def _start(session: ImportSession) -> datetime.date:
     written = session.text("inventory_date", datetime.date.today().isoformat(), ASSUMED)
     start = _date(f"{written}-01-01" if len(written) == 4 else written, None)
     if not start:
-        raise InputError(f"Ages as of: '{written}' is not a year or a date. Write it as 2025 or 2025-07-01.")
+        session.stop(f"'{written}' is not a year or a date. Write it as 2025 or 2025-07-01.", "inventory_date")
     return start
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from fdss.exchange.importers.mapping.column_synonyms import heading_score
+from fdss.exchange.importers.mapping.headings import has_word
 from fdss.exchange.importers.mapping.session import ImportSession
 from fdss.exchange.importers.mapping.source_table import Source
 from fdss.exchange.importers.places.projection import Places
@@ -39,19 +39,18 @@ def shared_areas(
     names: np.ndarray,
     areas: np.ndarray,
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Names and areas, with the area of rows that are one stand divided among them. Areas are NaN for rows left out."""
-    groups = _groups(names, areas)
-    column = _share_column(source, groups)
-    if column:
+    """Names and areas, with the area of rows that are one stand counted once. Areas are NaN for rows left out."""
+    groups, weights, is_sure = _groups(names, areas), np.ones(len(areas)), True
+    if column := _share_column(source, groups):
         weights = np.nan_to_num(source.numbers(column))
         how = f"Rows repeat a stand's area, and their {column} adds up to the whole"
-    elif places:
+    elif places and places.texts.any():
         is_whole = areas * hectares_in(project.settings.area_unit) * HECTARE > 0.75 * places.square_metres
         groups = _groups(places.texts, np.where(is_whole & (places.texts != ""), areas, np.nan))
-        weights = np.ones(len(areas))
         how = "Rows have one and the same shape"
     else:
-        return names, areas
+        groups = _groups(np.append(names, "-"), np.append(np.where(names != "", areas, np.nan), np.nan))[:-1]
+        how, is_sure = "Rows repeat both the name and the area of a stand", False
     totals = np.bincount(groups, weights)[groups]
     repeats = (np.bincount(groups)[groups] > 1) & (totals > 0)
     if not repeats.any():
@@ -60,12 +59,19 @@ def shared_areas(
     once, twice, overlap = (
         quantity(np.nansum(each), project.settings.area_unit) for each in (shared, areas, areas - shared)
     )
-    session.offer("repeated_areas", {"share": f"the forest has {once}", "keep": f"the forest has {twice}"})
-    if session.text("repeated_areas", "share", "the same land is on several rows") == "keep":
+    meanings = dict.fromkeys(("share", "first"), f"the forest has {once}") | {"keep": f"the forest has {twice}"}
+    session.offer("repeated_areas", meanings)
+    if not is_sure:
+        message = f"{how}, as '{names[repeats][0]}' does. Say whether they are the same land."
+        session.doubt("repeated_areas", message, meanings, also="stands.stand")
+    way = session.text("repeated_areas", "share", "the same land is on several rows")
+    if way == "keep":
         return names, areas
-    message = f"{how}, so they overlap by {overlap}. The area is shared among them, which leaves {once} of ground."
-    first = np.arange(len(areas)) == np.argmax(repeats)
-    session.report(source.problems("warning", "stands", None, first, lambda _: message), remedy="repeated_areas")
+    done = "The area is shared among them" if way == "share" else "Only the first is kept"
+    message = f"{how}, so they overlap by {overlap}. {done}, which leaves {once} of ground."
+    session.report(source.problems("warning", "stands", None, repeats, lambda _: message), remedy="repeated_areas")
+    if way == "first":
+        return names, np.where(repeats & pd.Series(groups).duplicated(), np.nan, areas)
     parts = pd.Series(groups).groupby([groups, names]).cumcount().to_numpy() + 1
     is_renamed = repeats & (names != "") & pd.DataFrame({"group": groups, "name": names}).duplicated(keep=False)
     return np.where(is_renamed, names + "/" + parts.astype(str).astype(object), names), shared
@@ -88,7 +94,9 @@ def _share_column(source: Source, groups: np.ndarray) -> str:
         numbers = np.nan_to_num(source.numbers(column))
         sums = np.bincount(groups, numbers)
         is_divided = np.bincount(groups, numbers > 0) > 1
-        is_telling = is_divided.any() and (heading_score(column, "share") or (len(sizes) > 2 and np.ptp(numbers) > 0))
+        is_telling = is_divided.any() and (
+            has_word(column, "share", "percent") or (len(sizes) > 2 and np.ptp(numbers) > 0)
+        )
         for whole in _WHOLES if is_telling and numbers.min() >= 0 else ():
             is_whole = np.abs(sums / whole - 1) < 0.03
             if is_whole.mean() >= _NEARLY and is_whole[is_divided].mean() >= _NEARLY:

@@ -4,30 +4,29 @@ import itertools
 
 import numpy as np
 
-from fdss.exchange.importers.mapping.column_synonyms import NO_WORDS, YES_WORDS, heading_score, named, words_of
-from fdss.exchange.importers.mapping.heading_units import is_in_percent
-from fdss.exchange.importers.mapping.key_matching import folded
+from fdss.exchange.importers.mapping.chooser import choose, explained
+from fdss.exchange.importers.mapping.fields import HARVESTABLE
+from fdss.exchange.importers.mapping.headings import has_word, means, read_heading
+from fdss.exchange.importers.mapping.profiles import profile
 from fdss.exchange.importers.mapping.session import ImportSession
 from fdss.exchange.importers.mapping.source_table import Source
 from fdss.project.tabular.table_detection import unused_name
+from fdss.results.formatting import counted
 
 QUESTION = "stands.harvestable"
 _BLANK = "(blank)"
+_MOST_VALUES = 50
 _ROUNDING = 0.005  # A share this near to none or all is not worth a stand of its own.
 
 
 def harvestable_shares(session: ImportSession, source: Source, area: str) -> np.ndarray:
     """The share of each stand that may be cut. `area` is the column of areas."""
-    columns = [c for c in named(source.columns, "harvestable") + named(source.columns, "reserved") if c != area]
-    flags = [column for column in columns if {*map(folded, source.sample(column))} <= YES_WORDS | NO_WORDS]
-    guesses = flags + [column for column in columns if _as_shares(source, column, area) is not None]
-    column = session.column(QUESTION, guesses, source.columns)
+    columns = explained(HARVESTABLE, source)
+    understood = [c for c in columns if profile(source, c).holds_flags or _as_shares(source, c, area) is not None]
+    column = choose(session, QUESTION, HARVESTABLE, source, understood)
     if not column:
-        if columns and not session.is_known(QUESTION):
-            message = "This may say which stands can be cut, but its values are not understood. All are harvestable."
-            session.warn("stands", message, columns[0], remedy=QUESTION)
         return np.ones(len(source))
-    is_reserve = bool(heading_score(column, "reserved") and not heading_score(column, "harvestable"))
+    is_reserve = has_word(column, "reserved") and not has_word(column, "harvestable")
     is_reserve ^= _is_negated(column)
     shares = None if session.is_known("harvestable_values") else _as_shares(source, column, area)
     if shares is None:
@@ -62,8 +61,8 @@ def with_reserves_apart(
 def _is_negated(column: str) -> bool:
     """As Non-harvestable and Not protected are, and Harvestable (yes/no) is not."""
     return any(
-        heading_score(word, "negation") and (heading_score(after, "harvestable") or heading_score(after, "reserved"))
-        for word, after in itertools.pairwise(words_of(column))
+        "negation" in word.meanings and after.meanings & {"harvestable", "reserved"}
+        for word, after in itertools.pairwise(read_heading(column))
     )
 
 
@@ -73,10 +72,10 @@ def _as_shares(source: Source, column: str, area: str) -> np.ndarray | None:
     if (np.isnan(numbers) & (source.texts(column) != "")).any():
         return None
     numbers = np.nan_to_num(numbers)
-    if heading_score(column, "area") and area and not is_in_percent(column):
+    if has_word(column, "area") and area and not has_word(column, "percent"):
         areas = source.numbers(area)
         shares = np.divide(numbers, areas, out=np.zeros(len(areas)), where=areas > 0)
-    elif numbers.max() == 100 or (numbers.max() > 1 and is_in_percent(source.heading(column))):
+    elif numbers.max() == 100 or (numbers.max() > 1 and has_word(source.heading(column), "percent")):
         shares = np.where(source.has_percent_sign(column), numbers, numbers / 100)
     elif (numbers % 1 > 0).any():
         shares = numbers
@@ -89,11 +88,16 @@ def _by_values(session: ImportSession, source: Source, column: str, is_reserve: 
     cells = np.where(source.keys(column) == "", _BLANK, source.keys(column))
     values = sorted(set(cells))
     if is_reserve:
-        guess = [value for value in values if value == _BLANK or folded(value) in NO_WORDS]
+        guess = [value for value in values if value == _BLANK or means(value, "no")]
     else:
         # Blank means yes beside no, as in the project's own table, but no where only the yeses are marked.
-        blank_is_yes = values == [_BLANK] or any(folded(value) in NO_WORDS for value in values)
-        guess = [value for value in values if folded(value) in YES_WORDS or (value == _BLANK and blank_is_yes)]
+        blank_is_yes = values == [_BLANK] or any(means(value, "no") for value in values)
+        guess = [value for value in values if means(value, "yes") or (value == _BLANK and blank_is_yes)]
+    if not any(means(value, "yes") or means(value, "no") for value in values) and values != [_BLANK]:
+        counts = {value: counted(int((cells == value).sum()), "row") for value in values[:_MOST_VALUES]}
+        session.doubt("harvestable_values", f"Say which values of '{column}' allow a cut.", counts)
+    elif not is_reserve and not any(means(value, "yes") for value in values):
+        guess = [value for value in values if not means(value, "no")]
     allowed = set(session.several("harvestable_values", guess, "by their meaning", values))
     if not allowed:
         session.warn("stands", "No value is ticked as allowing a cut, so no stand is harvestable.", column)

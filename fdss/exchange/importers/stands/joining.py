@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from fdss.exchange.importers.mapping.column_synonyms import named
-from fdss.exchange.importers.mapping.key_matching import folded, shared_key
+from fdss.exchange.importers.mapping.chooser import explained
+from fdss.exchange.importers.mapping.fields import AGE, PLANTED, SHARE, STANDING_VOLUME
+from fdss.exchange.importers.mapping.key_matching import folded, partner, shared_key
 from fdss.exchange.importers.mapping.session import ImportSession
 from fdss.exchange.importers.mapping.source_table import KEY_JOINER, Source
 from fdss.exchange.importers.readers.opening import Reader, SourceFile, choose_sheet, open_asking
 from fdss.exchange.importers.yields.table_shape import describes_stands
-from fdss.project.problems import InputError
 from fdss.project.tabular.table_detection import unused_name
 
 
@@ -49,7 +49,7 @@ def _other_table(session: ImportSession, reader: Reader, file: SourceFile, sheet
     others = [each for each in file.sheets if each != sheet]
     if not others:
         return None
-    has_ages = named(stands.columns, "age") or named(stands.columns, "planted") or session.is_known("stands.age")
+    has_ages = explained(AGE, stands) or explained(PLANTED, stands) or session.is_known("stands.age")
     likely = [
         each
         for each in ([] if has_ages else others)
@@ -62,13 +62,16 @@ def _other_table(session: ImportSession, reader: Reader, file: SourceFile, sheet
 def _keys(session: ImportSession, stands: Source, table: Source) -> tuple[tuple[str, ...], tuple[str, ...]]:
     guess = shared_key(stands, table)
     if not guess:
-        session.doubt("stands.join_key", "Say which columns link the stands to the joined table.", {})
+        found = {own: partner(table, own, set(stands.keys(own)))[1] for own in stands.columns}
+        meanings = {own: f"has the values of '{other}'" for own, other in found.items() if other}
+        session.doubt("stands.join_key", "Say which columns link the stands to the joined table.", meanings)
     own = session.several("stands.join_key", guess[:1], "the joined table has its values", stands.columns)
-    namesakes = [column for column in own if column in table.columns]
-    partners = guess[1:] if own == guess[:1] else namesakes
+    partners = [c if c in table.columns else partner(table, c, set(stands.keys(c)))[1] for c in own]
+    partners = list(guess[1:] if own == guess[:1] else filter(None, partners))
     other = session.several("join.key", partners, "the stands have its values", table.columns)
     if not own or len(own) != len(other):
-        raise InputError(f"The key of the join has {len(own)} columns in the stands, and {len(other)} in the table.")
+        message = f"The key of the join has {len(own)} columns in the stands, and {len(other)} in the table."
+        session.stop(message, remedy="join.key")
     return own, other
 
 
@@ -78,8 +81,7 @@ def _comparable(keys: np.ndarray) -> list[str]:
 
 def _leading_column(table: Source) -> str:
     """What tells a stand's main species or storey from the others."""
-    numeric = [column for column in table.columns if table.holds_numbers(column)]
-    return next(iter(named(numeric, "volume") + named(numeric, "share")), "")
+    return next(iter(explained(STANDING_VOLUME, table) + explained(SHARE, table)), "")
 
 
 def _joined(stands: Source, table: Source, key: tuple[str, ...], rows: np.ndarray) -> Source:

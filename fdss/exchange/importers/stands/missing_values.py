@@ -9,6 +9,7 @@ from fdss.exchange.importers.mapping.session import ImportSession
 from fdss.exchange.importers.mapping.source_table import Source
 from fdss.exchange.importers.mapping.upsert import with_new_rows
 from fdss.project.project import Project
+from fdss.results.formatting import quantity
 
 NO_VOLUME = "no volume"
 _FATES = {
@@ -43,7 +44,7 @@ def settle_ages(session: ImportSession, source: Source, column: str, cells: Cell
         def message(at: int) -> str:
             return f"Stand '{cells['stand'][at]}' has no usable age: {source.fault(column, at)}. {_FATES[fate]}"
 
-        session.report(source.problems("warning", "stands", column, lacking, message))
+        session.report(source.problems("warning", "stands", column, lacking, message), _remedy(fate, "without_age"))
     else:
         session.warn("stands", "No column is read as the age, so no stand has one.", "age", remedy="stands.age")
     if fate == "fill":
@@ -70,13 +71,34 @@ def settle_curves(
         fault = f"has the key '{written[at]}', which matches no curve" if written[at] else "has no curve"
         return f"Stand '{cells['stand'][at]}' {fault}. {_FATES[fate]}"
 
-    session.report(source.problems("warning", "stands", key[0] if key else "curve", lacking, message))
+    session.report(
+        source.problems("warning", "stands", key[0] if key else "curve", lacking, message),
+        _remedy(fate, "without_curve"),
+    )
     if fate == "keep":
         cells["curve"][lacking] = written[lacking]
     elif fate == "fill":
         cells["curve"][lacking] = session.text("fill_curve", curves[0], "", curves)
     elif fate == "reserve":
-        cells["curve"][lacking], cells["harvestable"][lacking] = NO_VOLUME, "no"
-        project = with_new_rows(project, "curves", [{"curve": NO_VOLUME}])
-        project = with_new_rows(project, "yields", [{"curve": NO_VOLUME, "age": 0.0}])
+        project = _without_volume(project, cells, lacking)
     return project, staying & ~lacking if fate == "leave_out" else staying
+
+
+def settle_open_land(session: ImportSession, project: Project, cells: Cells, is_open: np.ndarray) -> Project:
+    """The parts of stands that their shares give to no crop are kept, and never cut."""
+    if not is_open.any():
+        return project
+    cells["age"][is_open] = 0.0
+    area = quantity(cells["area"][is_open].sum(), project.settings.area_unit)
+    session.warn("stands", f"The shares give {area} to no crop. It is kept as open land, and never cut.")
+    return _without_volume(project, cells, is_open)
+
+
+def _without_volume(project: Project, cells: Cells, rows: np.ndarray) -> Project:
+    cells["curve"][rows], cells["harvestable"][rows] = NO_VOLUME, "no"
+    project = with_new_rows(project, "curves", [{"curve": NO_VOLUME}])
+    return with_new_rows(project, "yields", [{"curve": NO_VOLUME, "age": 0.0}])
+
+
+def _remedy(fate: str, question: str) -> str:
+    return question if fate == "keep" else ""

@@ -3,9 +3,11 @@
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
-from fdss.exchange.importers.mapping.column_synonyms import named
-from fdss.exchange.importers.mapping.key_matching import matching_curves, partner
+from fdss.exchange.importers.mapping.chooser import explained
+from fdss.exchange.importers.mapping.fields import CURVE
+from fdss.exchange.importers.mapping.key_matching import is_evidence, matching_curves, partner
 from fdss.exchange.importers.mapping.session import ImportSession
 from fdss.exchange.importers.mapping.source_table import Source
 from fdss.exchange.importers.readers.opening import Reader, SourceFile, choose_sheet, open_asking
@@ -13,7 +15,6 @@ from fdss.exchange.importers.yields.curves import with_yields
 from fdss.exchange.importers.yields.growth_model import from_growth_model, growth_model_fits
 from fdss.exchange.importers.yields.table_shape import describes_stands, has_curves_of, yield_table_fitness
 from fdss.exchange.importers.yields.tables import Partners, ask_stand_key, read_yield_table
-from fdss.project.problems import InputError
 from fdss.project.project import Project
 
 
@@ -31,11 +32,12 @@ def find_curves(
     project: Project,
     reader: Reader,
     file: SourceFile,
-    stands: Source,
     sheet: str,
-    used: tuple[str, ...],
+    partners: Partners,
 ) -> StandCurves:
-    """`sheet` is the one that holds the stands; `used` are their columns of area and age."""
+    """`sheet` is the one that holds the stands."""
+    stands, used = partners.stands, partners.excluded
+    assert stands is not None
     taken = [sheet, *([] if session.given("join") else session.columns("join_sheet"))]
     others = _yield_sheets(file, [other for other in file.sheets if other not in taken], stands, used, trusting=True)
     beside = "" if others or project.row_count("curves") else _yield_file_beside(reader, file, stands, used)
@@ -47,14 +49,16 @@ def find_curves(
         return StandCurves(*from_growth_model(session, project, stands))
     if origin == "file":
         session.text("yields", beside, "its curves match the stands" if beside else "")
-        project, key, curves = _from_file(session, project, reader, file, Partners(stands, used), others)
+        project, key, curves = _from_file(session, project, reader, file, partners, others)
     else:
         curves = project.keys("curves")
         matched = partner(stands, "curve", curves, used)[1]
-        columns = [matched] if matched else named(stands.columns, "curve")[:1]
-        key = ask_stand_key(
-            session, stands, columns, "its values are the project's curves" if matched else "by its name"
-        )
+        if matched and not is_evidence(stands, matched, "curve") and origin == "project":
+            key = ask_stand_key(session, partners, {"": curves})
+        else:
+            reason = "its values are the project's curves" if matched else "by its heading"
+            columns = [matched] if matched else explained(CURVE, stands)[:1]
+            key = session.several("stands.curve", columns, reason, stands.columns)
     names = stands.keys(*key)
     return StandCurves(project, np.full(len(stands), "") if origin == "none" else matching_curves(names, curves), key)
 
@@ -96,14 +100,18 @@ def _from_file(
 ) -> tuple[Project, tuple[str, ...], list[str]]:
     path = session.text("yields")
     if not (path or own_sheets or session.is_given("yields_sheet")):
-        raise InputError("Choose the file that holds the yield table.")
+        session.stop("Choose the file that holds the yield table.", remedy="yields")
     file = open_asking(session, reader, path) if path else own
     if file.woodstock:
-        raise InputError("Woodstock yields come with their model's areas. Import the model itself as the stands.")
+        session.stop("Woodstock yields come with their model's areas. Import the model itself as the stands.", "yields")
     likely = own_sheets if file is own else []
     sheet = choose_sheet(
         session, "yields_sheet", file, lambda each: (each in likely) + yield_table_fitness(each, file.glimpse(each))
     )
     source = session.yield_source = file.table(session, sheet, "yields_")
     table = read_yield_table(session, project, reader, file, source, partners)
-    return with_yields(session, project, table), table.stand_key, table.curves
+    assert partners.stands is not None
+    curves = matching_curves(partners.stands.keys(*table.stand_key), table.curves)
+    areas = pd.Series(partners.areas).groupby(curves).sum()
+    is_by_stand = set(table.curves) <= set(curves) and len(areas) > 0.9 * len(curves)
+    return with_yields(session, project, table, areas=areas if is_by_stand else None), table.stand_key, table.curves

@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from fdss.exchange.importers.mapping.column_synonyms import heading_score, named
+from fdss.exchange.importers.mapping.chooser import choose, explained
+from fdss.exchange.importers.mapping.fields import COVER, CURVE, SITE_CLASS
 from fdss.exchange.importers.mapping.session import ImportSession
 from fdss.exchange.importers.mapping.source_table import Source
 from fdss.exchange.importers.mapping.upsert import with_new_rows
@@ -17,8 +18,8 @@ from fdss.project.project import Project
 def growth_model_fits(session: ImportSession, stands: Source) -> bool:
     if session.is_known("stands.site_class") and session.is_known("stands.cover"):
         return True
-    sites, covers = named(stands.columns, "site_class"), named(stands.columns, "cover")
-    has_own_curves = any(heading_score(column, "curve") > 2.5 for column in stands.columns)
+    sites, covers = explained(SITE_CLASS, stands), explained(COVER, stands)
+    has_own_curves = set(explained(CURVE, stands)) - set(covers)
     return (
         bool(sites and covers) and not has_own_curves and np.mean(_curve_names(stands, sites[0], covers[0]) != "") > 0.5
     )
@@ -29,14 +30,15 @@ def from_growth_model(
 ) -> tuple[Project, np.ndarray, tuple[str, ...]]:
     """The project with the curves that it lacked, each stand's curve or "", and the two columns."""
     site, cover = (
-        session.column(f"stands.{name}", named(stands.columns, name), stands.columns)
-        for name in ("site_class", "cover")
+        choose(session, "stands.site_class", SITE_CLASS, stands),
+        choose(session, "stands.cover", COVER, stands),
     )
     names = _curve_names(stands, site, cover) if site and cover else np.array([""])
     if not (names != "").any():
-        raise InputError(
+        session.stop(
             f"The growth model needs a column of site classes, {min(growth.SITES)} to {max(growth.SITES)}, "
-            f"and one of covers: {', '.join(growth.SOFTWOOD_SHARES)}."
+            f"and one of covers: {', '.join(growth.SOFTWOOD_SHARES)}.",
+            remedy="stands.site_class stands.cover curves_from",
         )
     tables = growth.growth_tables(set(names) - set(project.keys("curves")))
     if tables["curves"]:

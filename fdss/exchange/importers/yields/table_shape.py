@@ -7,17 +7,22 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from fdss.exchange.importers.mapping.column_synonyms import heading_score, named, plain
-from fdss.exchange.importers.mapping.heading_units import time_unit_in
+from fdss.exchange.importers.mapping.chooser import choose_unit, explained, likely, mentioning
+from fdss.exchange.importers.mapping.fields import AGE, AREA, CURVE, CURVE_AGE, LOG_VOLUME, STAND, VOLUME
+from fdss.exchange.importers.mapping.headings import YEARS_IN, has_word, plain, unit_in
 from fdss.exchange.importers.mapping.key_matching import guess_key, partner, shared_key
-from fdss.exchange.importers.mapping.session import ASSUMED
+from fdss.exchange.importers.mapping.profiles import profile
+from fdss.exchange.importers.mapping.session import ASSUMED, ImportSession
 from fdss.exchange.importers.mapping.source_table import Source
 from fdss.exchange.importers.readers.opening import TEXT_SUFFIXES, Reader, SourceFile
 from fdss.project.problems import InputError
+from fdss.results.formatting import number
 
 _NUMBERED = re.compile(r"(\D*?)\s*(\d{1,4}(?:\.\d+)?)(\D*)")
 _FEWEST_AGES = 3
 _WIDEST_SPREAD = 5
+_OLDEST = 1000
+_MOST_CLASSES = 80
 _LARGEST_CLASS_FILE = 100_000  # Bytes.
 
 
@@ -27,28 +32,47 @@ def age_headers(source: Source) -> dict[str, float]:
     for column in source.columns:
         if (parts := _NUMBERED.fullmatch(column)) and (source.holds_numbers(column) or not source.sample(column)):
             series.setdefault((plain(parts[1]), plain(parts[3])), {})[column] = float(parts[2])
-    return max(series.values(), key=len, default={})
+    return max((each for each in series.values() if max(each.values()) <= _OLDEST), key=len, default={})
 
 
 def age_columns(source: Source) -> list[str]:
+    """Those whose heading is sure to mean the age of a curve."""
     series = age_headers(source)
-    numeric = [column for column in source.columns if source.holds_numbers(column)]
-    numeric = [column for column in numeric if column not in series or len(series) < _FEWEST_AGES]
-    return named(numeric, "age") or named(numeric, "yield_age")
+    among = [column for column in source.columns if column not in series or len(series) < _FEWEST_AGES]
+    return [column for column in explained(CURVE_AGE, source, among) if not profile(source, column).holds_dates]
 
 
-def guess_layout(source: Source, stands: Source | None) -> tuple[str, str]:
-    ages = age_columns(source)
-    if not ages:
-        wide = len(age_headers(source)) >= _FEWEST_AGES
-        return ("wide", "its headings are numbered") if wide else ("long", "")
-    others = [column for column in source.columns if column != ages[0]]
-    if source.distinct(ages[0]) == len(source) and all(map(source.holds_numbers, others)):
-        headed_by_curves = stands and partner(stands, "curve", others)[1]
-        is_unnamed = not any(named(others, meaning) for meaning in ("volume", "not_volume", "curve"))
-        if headed_by_curves or (len(others) > 1 and is_unnamed and _are_alike(source, others, ages[0])):
-            return "by_curve", "each age has one row"
-    return "long", "it has a column of ages"
+def has_ages_across(source: Source) -> bool:
+    """Whether it has a series of numbered headings, under which the figures rise, and no column of ages."""
+    series = age_headers(source)
+    if len(series) < _FEWEST_AGES or age_columns(source):
+        return False
+    means = [np.nan_to_num(source.numbers(column)).mean() for column in sorted(series, key=series.__getitem__)]
+    return bool(means[0] < max(means[1:]))
+
+
+def curves_across(source: Source, columns: Sequence[str]) -> dict[str, str]:
+    """The columns that could each be a curve, with its name: the upper heading over a volume, or else their own."""
+    grouped = {c: source.groups[c] for c in columns if c in source.groups}
+    volumes = {c: group for c, group in grouped.items() if has_word(c.removeprefix(group), "volume", "m3", "ft3")}
+    if len(volumes) > 1 and not any(has_word(group, "removed", "before", "after") for group in volumes.values()):
+        return volumes
+    return {column: column for column in columns if source.holds_numbers(column)}
+
+
+def choose_layout(session: ImportSession, source: Source, stands: Source | None) -> str:
+    if has_ages_across(source):
+        return session.text("yields_layout", "wide", "its headings are numbered")
+    age = next(iter(age_columns(source) or likely(CURVE_AGE, source)), "")
+    others = [column for column in source.columns if column != age]
+    if age and source.distinct(age) == len(source) and all(map(source.holds_numbers, others)):
+        names = curves_across(source, others)
+        if stands and partner(stands, "curve", names.values())[1]:
+            return session.text("yields_layout", "by_curve", "the stands name its columns")
+        if len(names) > 1 and not explained(VOLUME, source, others) and _are_alike(source, list(names), age):
+            meanings = {"by_curve": f"{len(names)} curves: {', '.join(list(names.values())[:4])}", "long": "one curve"}
+            session.doubt("yields_layout", "Say whether each column is a curve of its own.", meanings)
+    return session.text("yields_layout", "long", "it has a column of ages" if age else "")
 
 
 def _are_alike(source: Source, columns: list[str], age: str) -> bool:
@@ -60,21 +84,15 @@ def _are_alike(source: Source, columns: list[str], age: str) -> bool:
     return not falls.any() and bool(peaks.max() <= _WIDEST_SPREAD * np.median(peaks))
 
 
-def has_age_series(source: Source) -> bool:
-    """Whether its ages mostly go up in equal steps from row to row, as those of an inventory never do."""
-    steps = np.diff(source.numbers(ages[0])) if (ages := age_columns(source)) else np.zeros(0)
-    return len(steps) >= _FEWEST_AGES and 2 * max(Counter(steps[steps > 0].tolist()).values(), default=0) > len(steps)
-
-
 def describes_stands(stands: Source, sheet: str, table: Source) -> bool:
     """Whether a table with ages holds each stand's trees as they are today, and not its curve."""
-    ages = named(age_columns(table), "age")
-    if not ages or heading_score(sheet, "yields"):
+    ages = explained(AGE, table, age_columns(table))
+    if not ages or has_word(sheet, "yields"):
         return False
     key = shared_key(stands, table)
     if not key or stands.distinct(key[0]) < 0.9 * len(stands):
         return False
-    if not any(heading_score(column, "stand") for column in key) and table.distinct(key[1]) < len(table):
+    if not any(has_word(column, "stand", "id") for column in key) and table.distinct(key[1]) < len(table):
         return False
     rows = pd.DataFrame({"stand": table.keys(key[1]), "age": table.numbers(ages[0])}).sort_values("age")
     steps = rows.groupby("stand")["age"].diff().dropna()
@@ -82,23 +100,40 @@ def describes_stands(stands: Source, sheet: str, table: Source) -> bool:
     return not (is_regular and rows["stand"].value_counts().median() >= _FEWEST_AGES)
 
 
+def is_yield_table(source: Source) -> bool:
+    """Whether it lists volumes through a series of ages, as no register and no list of trees does."""
+    if source.shapes is not None and any(shape is not None for shape in source.shapes[:100]):
+        return False
+    if has_ages_across(source):
+        return len(age_headers(source)) < len(source.columns)
+    if any(profile(source, column).names_each_row for column in explained(STAND, source) if has_word(column, "stand")):
+        return False
+    ages = age_columns(source) or [
+        column.column
+        for column in (profile(source, each) for each in likely(CURVE_AGE, source))
+        if column.distinct > _FEWEST_AGES and not column.counts_rows
+    ]
+    others = [column for column in source.columns if column not in ages[:1]]
+    has_wood = likely(VOLUME, source, others) or mentioning(LOG_VOLUME, source, others)
+    has_trees = any(has_word(column, "tree") and source.holds_numbers(column) for column in others)
+    return any(profile(source, age).runs_in_steps for age in ages[:2]) and bool(has_wood or has_trees)
+
+
 def yield_table_fitness(sheet: str, source: Source) -> float:
-    """Above 0 if this could be a yield table; from 1 if it looks like one."""
-    ages, series = age_columns(source), age_headers(source)
-    wide = not ages and _FEWEST_AGES <= len(series) < len(source.columns)
-    if not (wide or ages) or (named(source.columns, "area") and not heading_score(sheet, "yields")):
+    """Above 0 if this could be a yield table; from 1 if its headings or the sheet's name say so too."""
+    if not is_yield_table(source) or (explained(AREA, source) and not has_word(sheet, "yields")):
         return 0.0
-    has_volumes = wide or any(map(source.sample, named(source.columns, "volume")))
-    return 0.5 + has_volumes + 0.4 * has_age_series(source) + heading_score(sheet, "yields")
+    is_headed = has_ages_across(source) or bool(age_columns(source) and explained(VOLUME, source))
+    return 0.5 + is_headed + 2 * has_word(sheet, "yields")
 
 
 def has_curves_of(stands: Source, excluded: Sequence[str], table: Source) -> bool:
     """Whether the stands name the curves of this yield table."""
-    ages = age_columns(table)[:1]
+    ages = [] if has_ages_across(table) else (age_columns(table) or likely(CURVE_AGE, table))[:1]
     not_keys = ages or age_headers(table)
     others = [column for column in table.columns if column not in not_keys]
-    if guess_layout(table, stands)[0] == "by_curve":
-        return bool(partner(stands, "curve", others, excluded)[1])
+    if ages and partner(stands, "curve", curves_across(table, others).values(), excluded)[1]:
+        return True
     return bool(guess_key(table, key_candidates(table, others, not ages), "".join(ages), stands, excluded))
 
 
@@ -108,12 +143,11 @@ def key_candidates(source: Source, columns: Sequence[str], wide: bool) -> list[s
 
 
 def _could_be_key(source: Source, column: str) -> bool:
-    if (
-        heading_score(column, "volume")
-        or heading_score(column, "logs")
-        or source.distinct(column) > max(1, len(source) // 2)
-    ):
-        return heading_score(column, "curve") > 2
+    if explained(CURVE, source, [column]):
+        return True
+    is_wood = has_word(column, "volume", "logs") and source.holds_numbers(column)
+    if is_wood or source.distinct(column) > max(1, len(source) // 2):
+        return False
     if not source.holds_numbers(column) or not (source.numbers(column) % 1 > 0).any():
         return True
     changes = np.count_nonzero(np.diff(source.numbers(column)))  # A yield class such as 1.5 holds for a run of rows.
@@ -126,20 +160,40 @@ def could_be_classes(numbers: np.ndarray, highest: float = np.inf) -> bool:
     return not ((known > highest).any() or (len(known) > 1 and not (known % 5).any()))
 
 
-def guess_age_unit(headers: Sequence[str], ages: np.ndarray, wide: bool) -> tuple[str, str]:
-    if unit := next(filter(None, map(time_unit_in, headers)), ""):
-        return unit, "by the heading"
-    if any(heading_score(header, "class") for header in headers) and could_be_classes(ages):
-        return "classes", "by the heading"
+def in_years(
+    session: ImportSession, reader: Reader, file: SourceFile, heading: str, ages: np.ndarray, wide: bool
+) -> np.ndarray:
+    """The ages as years. With ages across, `heading` is that of the first."""
     steps = np.unique(ages[~np.isnan(ages)])
-    counted = len(steps) > 1 and steps[0] <= 1 and (np.diff(steps) == 1).all()
-    if (
-        wide
-        and counted
-        and not any(heading_score(header, "age") or heading_score(header, "yield_age") for header in headers)
-    ):
-        return "classes", "the columns are numbered one by one"
-    return "years", "by the values"
+    sizes = {"years": 1.0, **YEARS_IN}
+    meanings = {unit: f"the curves run to {number(steps[-1] * size)} years" for unit, size in sizes.items()}
+    meanings["classes"] = f"the curves run to {steps[-1]:g} times a class's width"
+    question, is_stated = "yields_age_unit", unit_in(heading, sizes)
+    is_counted = wide and len(steps) > 1 and steps[0] <= 1 and (np.diff(steps) == 1).all() and not is_stated
+    if has_word(heading, "class") and not is_stated and could_be_classes(ages):
+        unit = session.text(question, "classes", "by the heading")
+    elif is_counted and steps[-1] <= _MOST_CLASSES and not has_word(heading, "age"):
+        if guess_class_years(reader, file)[1] == ASSUMED and not session.is_known("yields_class_years"):
+            message = "The columns are numbered one by one. Say whether they are years or age classes."
+            session.doubt(question, message, {unit: meanings[unit] for unit in ("classes", "years")})
+        unit = session.text(question, "classes", "the columns are numbered one by one")
+    else:
+        go_by_half_years = len(steps) > 2 and not (steps % 6).any() and (steps % 5).any() and steps[1] >= 12
+        unit = choose_unit(
+            session,
+            question,
+            is_stated if wide else heading,
+            meanings,
+            "years",
+            is_likely=lambda unit: unit == ("months" if go_by_half_years else "years"),
+            reason="by the values",
+        )
+    if unit == "classes":
+        return ages * session.positive("yields_class_years", *guess_class_years(reader, file))
+    if unit in YEARS_IN and "age_unit" in session.answers and session.answers["age_unit"].origin == "assumed":
+        message = f"The yields' ages are in {unit}, and the stands' name no unit. Say which unit those are in."
+        session.doubt("age_unit", message, {unit: "as in the yields", "years": "they are not converted"})
+    return np.round(ages * sizes[unit], 9)
 
 
 def guess_class_years(reader: Reader, file: SourceFile) -> tuple[float, str]:
@@ -154,7 +208,7 @@ def guess_class_years(reader: Reader, file: SourceFile) -> tuple[float, str]:
     for each in files:
         for sheet in filter(_is_about_classes, each.sheets):
             table = each.glimpse(sheet)
-            for column in named(table.columns, "class_size"):
+            for column in (column for column in table.columns if has_word(column, "width")):
                 widths = Counter(width for width in table.numbers(column).tolist() if width > 0)
                 if len(widths) == 1:
                     return next(iter(widths)), f"from the table {sheet}"
@@ -162,4 +216,4 @@ def guess_class_years(reader: Reader, file: SourceFile) -> tuple[float, str]:
 
 
 def _is_about_classes(name: str) -> bool:
-    return bool(heading_score(name, "class") and heading_score(name, "age"))
+    return has_word(name, "class") and has_word(name, "age")

@@ -8,15 +8,15 @@ import numpy as np
 import pandas as pd
 
 from fdss.exchange.importers.mapping.bad_rows import needs_a_number, report_bad_rows
-from fdss.exchange.importers.mapping.column_synonyms import heading_score, named
-from fdss.exchange.importers.mapping.heading_units import YEARS_IN
-from fdss.exchange.importers.mapping.key_matching import guess_key, one_spelling, partner
+from fdss.exchange.importers.mapping.chooser import choose, explained
+from fdss.exchange.importers.mapping.fields import CURVE_AGE, SPECIES
+from fdss.exchange.importers.mapping.headings import means, volume_unit_in
+from fdss.exchange.importers.mapping.key_matching import guess_key, is_evidence, one_spelling, partner
 from fdss.exchange.importers.mapping.session import ImportSession
 from fdss.exchange.importers.mapping.source_table import Source
 from fdss.exchange.importers.readers.opening import Reader, SourceFile
-from fdss.exchange.importers.yields import table_shape, thinning_tables
-from fdss.exchange.importers.yields.thinning_curves import with_earlier_curves
-from fdss.exchange.importers.yields.volume_columns import are_codes, are_species, volume_columns
+from fdss.exchange.importers.yields import table_shape, thinnings
+from fdss.exchange.importers.yields.volume_columns import are_species, volume_columns
 from fdss.project.problems import InputError, did_you_mean
 from fdss.project.project import Project
 
@@ -41,37 +41,32 @@ class Partners:
 
     stands: Source | None
     excluded: tuple[str, ...] = ()
+    areas: np.ndarray | None = None  # Given for stands that are being imported, which are no use without a link.
 
 
 def read_yield_table(
     session: ImportSession, project: Project, reader: Reader, file: SourceFile, source: Source, partners: Partners
 ) -> YieldTable:
-    layout = session.text("yields_layout", *table_shape.guess_layout(source, partners.stands))
+    layout = table_shape.choose_layout(session, source, partners.stands)
     if layout == "wide":
         headers = table_shape.age_headers(source)
         if not headers:
-            raise InputError("No heading of the yield table holds an age, as 10, 20 or Vol1, Vol2 do.")
+            session.stop("No heading of the yield table holds an age, as 10, 20 or Vol1, Vol2 do.", "yields_layout")
         age, ages = "", np.array(list(headers.values()))
     else:
-        age = session.column("yields.age", table_shape.age_columns(source), source.columns)
-        if not age:
-            raise InputError(f"Say which column of the yield table holds the age: {', '.join(source.columns)}.")
+        age = choose(session, "yields.age", CURVE_AGE, source, table_shape.age_columns(source) or None)
         source = source.only(~np.isnan(_amounts(session, source, age, blank_allowed=False)))
         headers, ages = {}, source.numbers(age)
-    if not len(source):
-        raise InputError("The yield table holds no volumes.")
-    guess = table_shape.guess_age_unit([*headers] or [source.heading(age)], ages, layout == "wide")
-    unit = session.text("yields_age_unit", *guess)
-    if unit in YEARS_IN:
-        ages = np.round(ages * YEARS_IN[unit], 9)
-    elif unit == "classes":
-        ages = ages * session.positive("yields_class_years", *table_shape.guess_class_years(reader, file))
+        if not len(source):
+            session.stop("The yield table holds no ages.", remedy="yields.age")
+    heading = next(iter(headers), "") or source.heading(age)
+    ages = table_shape.in_years(session, reader, file, heading, ages, layout == "wide")
     others = [column for column in source.columns if column != age and column not in headers]
     if layout == "by_curve":
-        return _by_curve(session, source, others, ages, partners)
-    stage = thinning_tables.stage_column(source, others) if layout == "long" else ""
+        return _by_curve(session, project, source, others, ages, partners)
+    stage = thinnings.stage_column(source, others) if layout == "long" else ""
     keys = table_shape.key_candidates(source, [column for column in others if column != stage], layout == "wide")
-    curves, key, stand_key = _curve_names(session, source, keys, age, partners)
+    curves, key, stand_key = _curve_names(session, project, source, keys, age, partners)
     others = [column for column in others if column not in key]
     if layout == "long":
 
@@ -84,7 +79,7 @@ def read_yield_table(
     kinds = _wood_of_rows(session, source, others, key)
     volumes = np.column_stack([_amounts(session, source, column) for column in headers]).ravel()
     rows = np.repeat(np.arange(len(source)), len(ages))
-    woods = _points(source, rows, curves[rows], np.tile(ages, len(source)), kinds[rows], volumes)
+    woods = _points(session, source, rows, curves[rows], np.tile(ages, len(source)), kinds[rows], volumes)
     heading = re.sub(r"(?<![^\W\d])\d+(\.\d+)?", " ", next(iter(headers)), count=1)  # The age is no scale.
     return _finished(session, YieldTable(woods, woods[[]], heading, stand_key), padded=True)
 
@@ -99,20 +94,19 @@ def _with_thinnings(
 ) -> YieldTable:
     """The table, with further curves for the thinnings that it lists. `read` reads some of its rows and columns."""
     everything = np.ones(len(source), dtype=bool)
-    pairs = thinning_tables.paired_rows(source, columns, points, stage if stage in columns else "")
+    pairs = thinnings.paired_rows(source, columns, points, stage if stage in columns else "")
     if len(pairs) and not session.given("yields.wood_type"):
         after, before = (read(~np.isin(np.arange(len(source)), rows), columns) for rows in pairs.T)
         if not before.woods.index.equals(after.woods.index) or (before.woods < after.woods).any(axis=None):
             return read(everything, columns)  # No thinning adds wood: this names the rows that clash.
-        if not thinning_tables.from_rows(session, before.woods, after.woods, bool(stage)):
+        if not thinnings.from_rows(session, before.woods, after.woods, bool(stage)):
             return after
         woods, logs = before.woods - after.woods, (before.logs - after.logs).clip(lower=0)
     else:
-        is_named = session.is_known("yields.volume")
-        after = read(everything, columns if is_named else thinning_tables.without_volumes_before(columns))
+        after = read(everything, columns)
         used = {*session.answers["yields.volume"].value, *after.logs.columns}
         remaining = after.woods.sum(axis=1)
-        thinned = thinning_tables.from_column(session, source, [c for c in columns if c not in used], points, remaining)
+        thinned = thinnings.from_column(session, source, [c for c in columns if c not in used], points, remaining)
         if thinned is None:
             return after
         ratio = (thinned / remaining).where(remaining > 0, 0)
@@ -123,8 +117,11 @@ def _with_thinnings(
             f"The table's thinnings ({count:,}) become treatments, each with a curve for the stand before it. "
             "A stand that is not thinned is taken to keep that wood."
         )
-        session.warn("yields", message, remedy=thinning_tables.QUESTION)
-    woods, logs = with_earlier_curves(after.woods, woods, is_thinned), with_earlier_curves(after.logs, logs, is_thinned)
+        session.warn("yields", message, remedy=thinnings.QUESTION)
+    woods, logs = (
+        thinnings.with_earlier_curves(after.woods, woods, is_thinned),
+        thinnings.with_earlier_curves(after.logs, logs, is_thinned),
+    )
     return replace(after, woods=woods, logs=logs)
 
 
@@ -143,14 +140,13 @@ def read_volumes(
     wood_columns, log_columns = volume_columns(session, project, source, candidates, curves, ages)
     others = [column for column in candidates if column not in wood_columns]
     if not (wood_columns or log_columns):
-        columns = ", ".join(source.columns)
-        raise InputError(f"No column of the yield table was found to hold volumes. Its columns are: {columns}.")
+        session.stop("Say which column of the yield table holds the volumes.", remedy="yields.volume")
     rows = np.arange(len(source))
     labels = {column: np.full(len(source), column, dtype=object) for column in (*wood_columns, *log_columns)}
     if len(labels) == 1 and wood_columns:
         labels[wood_columns[0]] = _wood_of_rows(session, source, others, (*key, age))
     parts = {
-        column: _points(source, rows, curves, ages, labels[column], _amounts(session, source, column))
+        column: _points(session, source, rows, curves, ages, labels[column], _amounts(session, source, column))
         for column in labels
     }
     for column in labels:
@@ -161,54 +157,72 @@ def read_volumes(
     logs = points[list(log_columns)]
     woods = points.drop(columns=list(log_columns)) if wood_columns else logs.sum(axis=1).to_frame(_NOT_NAMED)
     first = next(iter(labels))
-    heading = source.units.get(first, "") if are_codes(wood_columns) else source.heading(first)  # BF is then a fir.
+    units = {volume_unit_in(source.heading(column)) for column in wood_columns}
+    heading = source.heading(first) if len(units) < 2 else source.units.get(first, "")  # Among species, BF is a fir.
     return _finished(session, YieldTable(woods, logs, heading, stand_key))
 
 
 def _by_curve(
-    session: ImportSession, source: Source, others: list[str], ages: np.ndarray, partners: Partners
+    session: ImportSession, project: Project, source: Source, others: list[str], ages: np.ndarray, partners: Partners
 ) -> YieldTable:
-    columns = [column for column in others if source.holds_numbers(column)]
+    names = table_shape.curves_across(source, others)
+    columns = session.several("yields.volume", list(names), "each is a curve", others)
     if not columns:
-        raise InputError("The yield table has no column of volumes beside its ages.")
-    stand_key: tuple[str, ...] = ()
-    if partners.stands:
-        guess = partner(partners.stands, "curve", columns, partners.excluded)[1]
-        stand_key = ask_stand_key(session, partners.stands, [guess], "its values are the yield table's headings")
+        session.stop("The yield table has no column of volumes beside its ages.", "yields_layout yields.volume")
+    curves = one_spelling(np.array([names.get(c, c) for c in columns], dtype=object), project.keys("curves"))
+    stand_key = ask_stand_key(session, partners, {"": list(curves)}) if partners.stands else ()
     rows = np.tile(np.arange(len(source)), len(columns))
     volumes = np.concatenate([_amounts(session, source, column) for column in columns])
-    curves = np.repeat(np.array(columns, dtype=object), len(source))
-    woods = _points(source, rows, curves, ages[rows], np.full(len(rows), _NOT_NAMED), volumes)
-    return _finished(session, YieldTable(woods, woods[[]], "", stand_key), padded=True)
+    woods = _points(
+        session, source, rows, np.repeat(curves, len(source)), ages[rows], np.full(len(rows), _NOT_NAMED), volumes
+    )
+    heading = source.heading(columns[0]).removeprefix(names.get(columns[0], ""))
+    return _finished(session, YieldTable(woods, woods[[]], heading, stand_key), padded=True)
 
 
-def ask_stand_key(session: ImportSession, stands: Source, guess: Sequence[str], reason: str) -> tuple[str, ...]:
-    return session.several("stands.curve", guess if all(guess) else [], reason, stands.columns)
+def ask_stand_key(
+    session: ImportSession, partners: Partners, key: dict[str, list[str]], found: Sequence[str] = ()
+) -> tuple[str, ...]:
+    """The stands' columns that match these columns of the curves, each given with its values."""
+    stands = partners.stands
+    assert stands is not None
+    found = found or [partner(stands, header, values, partners.excluded)[1] for header, values in key.items()]
+    is_sure = all(c and is_evidence(stands, c, header or "curve") for c, header in zip(found, key, strict=True))
+    if not is_sure and (all(found) or partners.areas is not None):
+        message = (
+            "No column of the stands is sure to name their curve. Say which one does, or join a table that links "
+            "the stands to the curves."
+        )
+        meanings = {"+".join(found): "has the curves' numbers, perhaps by chance"} if all(found) else {}
+        meanings[""] = "no stand gets a curve yet"
+        session.doubt("stands.curve", message, meanings, also="" if partners.areas is None else "join")
+    chosen = session.several("stands.curve", found if is_sure else [], "its values match the curves'", stands.columns)
+    if sorted(chosen) == sorted(found) and not session.is_given("yields.curve"):
+        return tuple(found)  # Whoever names only the stands' columns cannot know the order.
+    if chosen and len(chosen) != len(key):
+        message = f"The curve key has {len(key)} columns in the yields, but {len(chosen)} in the stands."
+        session.stop(message, remedy="stands.curve yields.curve")
+    return chosen
 
 
 def _curve_names(
-    session: ImportSession, source: Source, candidates: list[str], age: str, partners: Partners
+    session: ImportSession, project: Project, source: Source, candidates: list[str], age: str, partners: Partners
 ) -> tuple[np.ndarray, tuple[str, ...], tuple[str, ...]]:
     """Each row's curve, the columns that name it, and the stands' columns that match them."""
-    stands = partners.stands
-    pairs = guess_key(source, candidates, age, stands, partners.excluded)
-    reason = "its values match the stands'" if stands and pairs else "it tells the curves apart"
+    pairs = guess_key(source, candidates, age, partners.stands, partners.excluded)
+    reason = "its values match the stands'" if partners.stands and pairs else "it tells the curves apart"
     guess = list(pairs or guess_key(source, candidates, age, None, ()))
     key = session.several("yields.curve", guess, reason, source.columns)
-    stand_key: tuple[str, ...] = ()
-    if stands and key:
-        others = [pairs.get(c) or partner(stands, c, set(source.keys(c)), partners.excluded)[1] for c in key]
-        stand_key = ask_stand_key(session, stands, others, "its values match the yields'")
-        if sorted(stand_key) == sorted(others) and not session.is_given("yields.curve"):
-            stand_key = tuple(others)  # Whoever names only the stands' columns cannot know the order.
-        if stand_key and len(stand_key) != len(key):
-            raise InputError(f"The curve key has {len(key)} columns in the yields, but {len(stand_key)} in the stands.")
     if not key:
-        return np.full(len(source), "?", dtype=object), key, stand_key  # One curve, which every stand matches.
+        return np.full(len(source), "?", dtype=object), key, ()  # One curve, which every stand matches.
+    stand_key: tuple[str, ...] = ()
+    if partners.stands:
+        values = {column: list(set(source.keys(column))) for column in key}
+        stand_key = ask_stand_key(session, partners, values, list(pairs.values()) if list(key) == list(pairs) else ())
     names = source.keys(*key)
     if blank := source.problems("error", "yields", key[0], names == "", lambda _: "The row names no curve."):
-        raise InputError(blank)
-    names = one_spelling(names)
+        session.stop(blank, remedy="yields.curve")
+    names = one_spelling(names, project.keys("curves"))
     if age:
         _doubt_lone_rows(session, source, key[0], names)
     return names, key, stand_key
@@ -233,7 +247,7 @@ def _wood_of_rows(session: ImportSession, source: Source, others: list[str], key
         telling = [column for column in others if len(set(source.keys(*key, column))) == len(source)]
         texts = [column for column in telling if not source.holds_numbers(column)]
         kinds = {column: list(dict.fromkeys(source.keys(column))) for column in texts}
-        guesses = named(telling, "wood_type") or [column for column in texts if are_species(kinds[column])]
+        guesses = explained(SPECIES, source, telling) or [column for column in texts if are_species(kinds[column])]
         if texts and not guesses:
             message = (
                 f"A curve has several rows, which {texts[0]} tells apart. Name it as the wood type only if they are "
@@ -258,7 +272,13 @@ def _amounts(session: ImportSession, source: Source, column: str, blank_allowed:
 
 
 def _points(
-    source: Source, rows: np.ndarray, curves: np.ndarray, ages: np.ndarray, kinds: np.ndarray, volumes: np.ndarray
+    session: ImportSession,
+    source: Source,
+    rows: np.ndarray,
+    curves: np.ndarray,
+    ages: np.ndarray,
+    kinds: np.ndarray,
+    volumes: np.ndarray,
 ) -> pd.DataFrame:
     """Volume by (curve, age), a column per kind. Blank cells are no points; a point may only repeat unchanged."""
     points = pd.DataFrame({"curve": curves, "age": ages, "kind": kinds, "volume": volumes}).set_index(rows)
@@ -269,7 +289,7 @@ def _points(
             "An earlier row gives this curve another volume at the same age. Does the curve key lack a column? "
             "For a thinning, the volume before it must stand above the volume after it."
         )
-        raise InputError(source.problems("error", "yields", None, clashing, lambda _: message))
+        session.stop(source.problems("error", "yields", None, clashing, lambda _: message), "yields.curve")
     wide = points.pivot(index=["curve", "age"], columns="kind", values="volume")
     listed = pd.MultiIndex.from_frame(points[["curve", "age"]].drop_duplicates())
     return wide.reindex(index=listed, columns=pd.unique(kinds)).rename_axis(columns=None)
@@ -294,10 +314,10 @@ def _filled(points: pd.DataFrame) -> pd.DataFrame:
 def _finished(session: ImportSession, table: YieldTable, padded: bool = False) -> YieldTable:
     """Without the zeros that only fill up the rows of shorter curves."""
     if not len(table.woods):
-        raise InputError("The yield table holds no volumes.")
+        session.stop("The yield table holds no volumes.", remedy="yields.volume")
     woods = _filled(table.woods)
     if len(woods.columns) > 1 and not session.is_given("yields.volume"):
-        for total in [kind for kind in woods.columns if heading_score(kind, "total") > 2][:1]:
+        for total in [kind for kind in woods.columns if means(kind, "total")][:1]:
             session.warn("yields", f"The volumes of '{total}' are left out, so that the others do not count twice.")
             woods = woods.drop(columns=total)
     if padded:

@@ -1,14 +1,15 @@
 """Which columns of a yield table are wood that can be cut. They are added up only if they are parts of one whole."""
 
 import itertools
-import re
 from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
-from fdss.exchange.importers.mapping.column_synonyms import heading_score, named, plain, words_of
-from fdss.exchange.importers.mapping.heading_units import is_in_percent, volume_unit_in
+from fdss.exchange.importers.mapping.chooser import are_alike, explained, likely
+from fdss.exchange.importers.mapping.fields import LOG_VOLUME, TREE_VOLUME, VOLUME
+from fdss.exchange.importers.mapping.headings import has_word, plain, volume_unit_in
+from fdss.exchange.importers.mapping.profiles import profile
 from fdss.exchange.importers.mapping.session import ImportSession
 from fdss.exchange.importers.mapping.source_table import Source
 from fdss.project.project import Project
@@ -17,10 +18,9 @@ from fdss.results.formatting import number
 QUESTION = "yields.volume"
 _MIXTURES_DIFFER = 0.3  # By so much a species' share varies between curves. A net volume's share of the gross does not.
 _MOST_SUMMED = 8
+_MOST_BEFORE_THEIR_SUM = 5  # So that the sum is among the choices that are shown.
 _ROUNDING = 0.005
-_CODE = re.compile(r"[a-uw-z]{2,4}")  # With a v, it is more likely a kind of volume, such as GMV.
-_LEAST_COMPANION = 0.15  # Of the main species. Heights and diameters are smaller beside a volume.
-_SAME_WOOD = 0.7  # Two measures of the same trees, such as with and without bark, are at least so near each other.
+_TALLEST = 60  # No tree is so many metres high in a yield table, and few are as thick in centimetres.
 
 
 def volume_columns(
@@ -38,9 +38,9 @@ def volume_columns(
     )
     reason = "the project has such wood types"
     if not woods:
-        numeric = [column for column in candidates if _could_be_volume(source, column)]
-        logs = [column for column in numeric if heading_score(column, "logs")]
-        woods, reason = _guess(session, source, [column for column in numeric if column not in logs], curves, ages)
+        logs = [column for column in candidates if explained(LOG_VOLUME, source, [column])]
+        numeric = [column for column in candidates if column not in logs and source.holds_numbers(column)]
+        woods, reason = _guess(session, source, numeric, curves, ages, has_logs=bool(logs))
     chosen = session.several(QUESTION, woods, reason, candidates)
     others = [column for column in candidates if column not in chosen]
     logs = _in_the_same_unit(session, source, chosen, [column for column in logs if column in others])
@@ -49,17 +49,55 @@ def volume_columns(
 
 def are_species(names: Sequence[str]) -> bool:
     """Whether most of these name kinds of tree."""
-    return 2 * sum(bool(heading_score(name, "species")) for name in names) >= len(names) > 1
+    return 2 * sum(has_word(name, "tree") for name in names) >= len(names) > 1
 
 
-def are_codes(columns: Sequence[str]) -> bool:
-    """Whether the headings are a few letters each, as PSME and TSHE or SB, PJ and BF are."""
-    return len(columns) > 1 and all(_is_code(plain(column)) for column in columns)
-
-
-def _is_code(word: str) -> bool:
-    is_measure = _names_a_volume(word) or any(heading_score(word, each) for each in ("net", "gross", "total"))
-    return word == "bf" or (bool(_CODE.fullmatch(word)) and not is_measure)
+def _guess(
+    session: ImportSession, source: Source, numeric: list[str], curves: np.ndarray, ages: np.ndarray, has_logs: bool
+) -> tuple[list[str], str]:
+    """The columns to take and why. Where that is in doubt, the question is left open."""
+    varying = [column for column in numeric if profile(source, column).distinct > 1] or numeric
+    growing = [column for column in varying if _rises_with_age(source, column, curves, ages)] or varying
+    trees = _species(source, [c for c in numeric if c in growing or not profile(source, c).numbers.any()])
+    wholes = explained(VOLUME, source, growing)
+    others = [c for c in likely(VOLUME, source, growing) if c not in wholes and not explained(TREE_VOLUME, source, [c])]
+    message = "No heading is sure to mean the wood that a cut gives. Say which column holds it."
+    if wholes:
+        best = [c for c in wholes if has_word(c, "net")] or [c for c in wholes if not has_word(c, "gross")] or wholes
+        rivals = [best[0], *(column for column in best[1:] if not are_alike(source, best[0], column))]
+        if has_word(best[0], "total", "gross"):
+            rivals += [column for column in others if _falls_behind(source, column, best[0], curves, ages)]
+        rivals += [
+            c
+            for c in trees
+            if np.nansum(source.numbers(c)) > (1 + _ROUNDING) * np.nansum(source.numbers(best[0]))
+            and not has_word(best[0], "net")
+        ]
+        if len(rivals) == 1:
+            if len(wholes) > 1:
+                session.offer(QUESTION, _highest(source, wholes, ages))
+            return rivals, "by its heading and its values"
+        message = "Several columns could be the volume. Say which one is the wood that a cut gives."
+        others = [column for column in source.columns if column in rivals]
+    elif totals := [column for column in others if _parts_of(source, column, trees)]:
+        return totals[:1], "it is the sum of the species"
+    elif trees and not others and _have_one_unit(source, trees):
+        return trees, "they are species of one stand"
+    elif _are_mixed(source, others := [column for column in numeric if column in trees + others], curves):
+        return others, "the curves mix them in different shares"
+    elif len(others) == 1 and _is_wood_by_its_values(source, others[0]):
+        return others, "it alone grows as wood does"
+    elif has_logs and not others:
+        return [], ""
+    meanings = _highest(source, others, ages)
+    if len(others) > 1 and _have_one_unit(source, others):
+        together = np.nansum([source.numbers(column) for column in others], axis=0).max()
+        at = min(len(others), _MOST_BEFORE_THEIR_SUM)
+        listed = list(meanings.items())
+        listed.insert(at, ("+".join(others), f"added up as kinds of wood, they reach {number(together)}"))
+        meanings = dict(listed)
+    session.doubt(QUESTION, message, meanings)
+    return [], ""
 
 
 def _rises_with_age(source: Source, column: str, curves: np.ndarray, ages: np.ndarray) -> bool:
@@ -70,114 +108,28 @@ def _rises_with_age(source: Source, column: str, curves: np.ndarray, ages: np.nd
     return bool(2 * falling.sum() <= (ends["max"] > 0).sum())
 
 
-def _could_be_volume(source: Source, column: str) -> bool:
-    if not source.holds_numbers(column) or heading_score(column, "not_volume") or is_in_percent(column):
-        return False
-    return bool(heading_score(column, "volume")) or not heading_score(column, "yield_age")
+def _is_wood_by_its_values(source: Source, column: str) -> bool:
+    facts = profile(source, column)
+    return not any(word.meanings or word.hints for word in facts.words) and not facts.lies_within(0, _TALLEST)
 
 
-def _guess(
-    session: ImportSession, source: Source, columns: list[str], curves: np.ndarray, ages: np.ndarray
-) -> tuple[list[str], str]:
-    if len(columns) < 2:
-        return columns, "by its name" if named(columns, "volume") else "it holds the remaining numbers"
-    standing = _standing(source, columns, curves, ages)
-    standing = _without_groups(source, _net_species(standing))
-    volumes = [] if are_codes(standing) else [column for column in standing if _names_a_volume(column)]
-    totals = [column for column in named(standing, "total") if not heading_score(column, "species")]
-    total = _sum_of_others(source, standing)
-    if total and not named(volumes, "net"):
-        _doubt_production(session, source, total, standing, curves, ages)
-        return [total], "it is the sum of other columns"
-    parts = volumes or standing
-    if not (total or totals) and len(parts) > 1 and _are_parts(source, parts, curves):
-        empty = [column for column in columns if heading_score(column, "species") and not _has_wood(source, column)]
-        return [column for column in columns if column in parts + empty], "they are parts of one whole"
-    if not (total or totals) and _seem_species(source, parts, curves):
-        if not session.is_known(QUESTION):
-            session.offer(QUESTION, _choices(source, parts, ages))
-            message = f"These columns are added up as kinds of tree: {', '.join(parts)}. If they overlap, choose one."
-            session.warn("yields", message, remedy=QUESTION)
-        return parts, "they are codes, and grow side by side as species do"
-    wholes = [column for column in dict.fromkeys(totals + volumes) if not heading_score(column, "species")]
-    if named(parts, "species"):  # Beside a species, only a plain heading is the whole: Pl_vol is another species.
-        wholes = [
-            column
-            for column in wholes
-            if column in totals or heading_score(column, "volume") > 2 or heading_score(column, "net")
-        ]
-    wholes = named(wholes, "net") or [column for column in wholes if not heading_score(column, "gross")] or wholes
-    rivals = _distinct(source, wholes or parts)
-    if len(rivals) > 1:
-        _ask_which(session, source, rivals, ages)
-        return [], ""
-    _doubt_production(session, source, rivals[0], standing, curves, ages)
-    others = [c for c in columns if c not in rivals and (_names_a_volume(c) or heading_score(c, "total"))]
-    if others := [column for column in others if _has_wood(source, column)]:
-        session.offer(QUESTION, _highest(source, rivals + others, ages))
-        return rivals, f"it is all the standing wood that can be sold, unlike '{others[0]}'"
-    return rivals, "by its name" if wholes else "it alone grows as wood does"
+def _species(source: Source, columns: list[str]) -> list[str]:
+    """Those headed by trees: the net ones if each is also listed gross, and no group that is the sum of others."""
+    trees = [column for column in columns if explained(TREE_VOLUME, source, [column])]
+    nets = [column for column in trees if has_word(column, "net")]
+    trees = nets if 2 * len(nets) == len(trees) else trees
+    single = [column for column in trees if not has_word(column, "tree_group")]
+    return [column for column in trees if column in single or not _parts_of(source, column, single)]
 
 
-def _standing(source: Source, columns: list[str], curves: np.ndarray, ages: np.ndarray) -> list[str]:
-    """Without those that are empty or constant, that count what was thinned or died, or that fall with age."""
-    columns = [column for column in columns if _has_wood(source, column) and source.distinct(column) > 1] or columns
-    columns = [column for column in columns if not heading_score(column, "not_standing")] or columns
-    return [column for column in columns if _rises_with_age(source, column, curves, ages)] or columns
-
-
-def _has_wood(source: Source, column: str) -> bool:
-    return bool((source.numbers(column) > 0).any())
-
-
-def _names_a_volume(column: str) -> bool:
-    return bool(heading_score(column, "volume") or volume_unit_in(column))
-
-
-def _ask_which(session: ImportSession, source: Source, rivals: list[str], ages: np.ndarray) -> None:
-    message = "Several columns could be the volume. Say which one is the wood that a cut gives."
-    session.doubt(QUESTION, message, _choices(source, rivals, ages))
-
-
-def _doubt_production(
-    session: ImportSession, source: Source, whole: str, columns: list[str], curves: np.ndarray, ages: np.ndarray
-) -> None:
+def _falls_behind(source: Source, column: str, whole: str, curves: np.ndarray, ages: np.ndarray) -> bool:
     """What stands begins as all that has grown, and falls behind it as trees are thinned or die."""
-    if heading_score(whole, "net") or heading_score(whole, "volume") > 2 or named(columns, "species"):
-        return
     volumes = source.numbers(whole)
     rows = np.argsort(ages, kind="stable")
     rows = rows[volumes[rows] > 0]
-    for column in columns:
-        shares = pd.Series(source.numbers(column)[rows] / volumes[rows])
-        ends = shares.groupby(curves[rows]).agg(["first", "last", "max"])
-        falls_behind = (ends["first"] > 0.8) & (ends["max"] < 1.01) & ends["last"].between(0.35, ends["first"] - 0.1)
-        if falls_behind.mean() > 0.8 and not _is_code(plain(column)):
-            message = f"'{whole}' may count what was thinned or died. Say which column is the wood that a cut gives."
-            session.doubt(QUESTION, message, _highest(source, [column, whole], ages))
-
-
-def _choices(source: Source, rivals: list[str], ages: np.ndarray) -> dict[str, str]:
-    meanings = _highest(source, rivals, ages)
-    if _have_one_unit(source, rivals):
-        together = np.nansum([source.numbers(column) for column in rivals], axis=0).max()
-        meanings["+".join(rivals)] = f"added up as kinds of wood, they reach {number(together)}"
-    return meanings
-
-
-def _net_species(columns: list[str]) -> list[str]:
-    """Of species that are each listed gross and net, only the net columns."""
-    species = named(columns, "species")
-    nets = named(species, "net")
-    is_paired = len(nets) > 1 and len(species) == 2 * len(nets)
-    return [column for column in columns if not is_paired or column in nets or column not in species]
-
-
-def _without_groups(source: Source, columns: list[str]) -> list[str]:
-    """Without a column such as Conifers, if it is the sum of some of the species beside it."""
-    groups = named(columns, "species_group")
-    species = [column for column in named(columns, "species") if column not in groups]
-    return [column for column in columns if column not in groups or not _parts_of(source, column, species)]
+    ends = pd.Series(source.numbers(column)[rows] / volumes[rows]).groupby(curves[rows]).agg(["first", "last", "max"])
+    is_behind = (ends["first"] > 0.8) & (ends["max"] < 1.01) & ends["last"].between(0.35, ends["first"] - 0.1)
+    return bool(is_behind.mean() > 0.8)
 
 
 def _parts_of(source: Source, total: str, columns: list[str]) -> Sequence[str]:
@@ -190,78 +142,15 @@ def _parts_of(source: Source, total: str, columns: list[str]) -> Sequence[str]:
     return ()
 
 
-def _sum_of_others(source: Source, columns: list[str]) -> str:
-    """The column that equals the sum of two or more others, if the headings show that they are kinds of its wood.
-
-    The numbers alone do not: gross volume is net plus waste, and production is what stands plus what was thinned.
-    """
-    by_size = sorted(columns, key=lambda column: -np.nansum(source.numbers(column)))
-    for position, total in enumerate(by_size[:_MOST_SUMMED]):
-        if heading_score(total, "species"):
-            break
-        if parts := _parts_of(source, total, by_size[position + 1 :]):
-            if are_codes(_telling_words([total, *parts])):
-                break  # One species may well equal two others.
-            is_named = heading_score(total, "total") or _names_a_volume(total)
-            has_a_main_part = len(named(parts, "volume")) == 1 or heading_score(total, "gross")
-            return total if are_species(parts) or (is_named and not has_a_main_part) else ""
-    return ""
-
-
-def _are_parts(source: Source, columns: list[str], curves: np.ndarray) -> bool:
-    """They are named after trees, or the curves are different mixtures of them."""
-    if not _have_one_unit(source, columns):
+def _are_mixed(source: Source, columns: list[str], curves: np.ndarray) -> bool:
+    """Whether the curves are different mixtures of these columns, as they are of species and not of measures."""
+    if len(columns) < 2 or not _have_one_unit(source, columns):
         return False
-    others = [column for column in columns if not heading_score(column, "species")]
-    if are_species(columns) and all(heading_score(column, "remainder") for column in others):
-        return True
-    if (
-        len(others) < len(columns)
-        and _differ_in_one_word(columns)
-        and not named(others, "net") + named(others, "gross")
-    ):
-        return True
     sums = pd.DataFrame({column: source.numbers(column) for column in columns}).groupby(curves).sum()
     sums = sums[sums.sum(axis=1) > 0]
     shares = sums.div(sums.sum(axis=1), axis=0)
     varies = shares.max() - shares.min() >= _MIXTURES_DIFFER
-    leads = set(shares.idxmax(axis=1))
-    return len(leads) > 1 and bool((varies | (shares.min() == 0) | ~shares.columns.isin(others)).all())
-
-
-def _seem_species(source: Source, columns: list[str], curves: np.ndarray) -> bool:
-    """Codes whose shares hold steady with age, and which differ too much to be measures of the same wood."""
-    if not are_codes(_telling_words(columns)):
-        return False
-    volumes = pd.DataFrame({column: source.numbers(column) for column in columns}).fillna(0)
-    whole = volumes.sum(axis=1)
-    is_grown = (whole > whole.groupby(curves).transform("max") / 5).to_numpy()
-    shares = volumes.div(whole, axis=0)[is_grown].groupby(curves[is_grown])
-    sums = np.sort(volumes.sum())
-    is_mixture = sums[0] < _SAME_WOOD * sums[-1] and sums[-2] > _LEAST_COMPANION * sums[-1]
-    is_steady = (shares.max() <= 1.5 * shares.min()).all(axis=None)
-    return bool(is_steady and _have_one_unit(source, columns) and is_mixture)
-
-
-def _telling_words(columns: Sequence[str]) -> list[str]:
-    """The headings without the words that they all have."""
-    common = set.intersection(*(set(words_of(column)) for column in columns))
-    return ["".join(word for word in words_of(column) if word not in common) for column in columns]
-
-
-def _differ_in_one_word(columns: list[str]) -> bool:
-    """As Sw_vol and Pl_vol do."""
-    headings = [set(words_of(column)) for column in columns]
-    common = set.intersection(*headings)
-    return bool(common) and all(len(words - common) == 1 for words in headings)
-
-
-def _distinct(source: Source, columns: list[str]) -> list[str]:
-    kept: list[str] = []
-    for column in columns:
-        if not any(np.array_equal(source.numbers(column), source.numbers(other), equal_nan=True) for other in kept):
-            kept.append(column)
-    return kept
+    return len(set(shares.idxmax(axis=1))) > 1 and bool((varies | (shares.min() == 0)).all())
 
 
 def _have_one_unit(source: Source, columns: Sequence[str]) -> bool:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fdss.exchange.importers.mapping.column_synonyms import heading_score, plain, words_of
+from fdss.exchange.importers.mapping.headings import has_word, plain, words_of
 from fdss.exchange.importers.mapping.session import ImportSession
 from fdss.exchange.importers.mapping.source_table import Source
 from fdss.exchange.importers.readers.woodstock.actions import Action
@@ -222,7 +222,7 @@ def clear_cut(
 
     def rank(name: str) -> tuple[bool, float, float]:
         action = resetting[name]
-        return not action.partial, sum(most[action].values()), heading_score(name, "clear_cut")
+        return not action.partial, sum(most[action].values()), has_word(name, "clear_cut", "cut")
 
     return resetting[session.text("clear_cut_action", max(resetting, key=rank), "it can cut the most", resetting)]
 
