@@ -92,7 +92,7 @@ def _start_up(window) -> dict[str, float]:
 
 def _solving(window) -> dict[str, float]:
     from fdss.solve.control.options import SolveOptions
-    from fdss.studies.what_if_job import NEW_MILLS, REPRICED, SAME_MILLS
+    from fdss.studies.what_if import NEW_MILLS, REPRICED, SAME_MILLS
 
     panel, jobs = window.workbench.panel, window.document.jobs
     _wait(lambda: window.workbench.views_built)

@@ -11,7 +11,7 @@ from typing import Any
 from fdss.cli.console import ProgressLine
 from fdss.solve.control.options import Progress, SolveOptions
 from fdss.solve.worker import Job, JobStopped, Report, Result, SolverProcess
-from fdss.studies.progress import StudyProgress
+from fdss.studies.jobs import StudyProgress
 
 
 def solve_options(args: argparse.Namespace, **more: Any) -> SolveOptions:

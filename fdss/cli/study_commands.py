@@ -1,31 +1,29 @@
 """fdss compare, sweep, tornado and hedge."""
 
 import argparse
-from functools import partial
 
 import numpy as np
 
-from fdss.cli.console import DONE, NO_PLAN, print_json, table_text
+from fdss.cli.console import DONE, NO_PLAN, print_json
 from fdss.cli.inputs import opened
 from fdss.cli.plan_output import check_outputs, finish, plan_text, result_text
 from fdss.cli.running import Run, solve_options
-from fdss.presentation import cases
-from fdss.presentation.trade_offs import trade_off_content
+from fdss.presentation import cases, studies
+from fdss.presentation.content import Content
 from fdss.project.problems import InputError
 from fdss.project.project import Project
 from fdss.project.scenarios import apply_scenario
 from fdss.results import comparison
-from fdss.results.formatting import MISSING, money, number, percent, unit
-from fdss.results.hedge import Hedge
 from fdss.results.plan import Plan
-from fdss.results.words import layout_change, layout_text, proof_sentence
 from fdss.solve.worker import Job
-from fdss.studies.constraints import Constraint, constraints
-from fdss.studies.jobs import HedgeJob, SweepJob, TornadoJob, TradeOffJob
-from fdss.studies.parameters import Parameter, parameter_named, parameters
-from fdss.studies.progress import Result, StudyProgress
+from fdss.studies import jobs
+from fdss.studies.jobs import Result, StudyJob, StudyProgress
+from fdss.studies.parameters import Constraint, Parameter, constraints, parameter_named, parameters
 from fdss.studies.scenario_runs import next_seeds, run_forests, run_scenarios
-from fdss.studies.sweep import Sweep
+from fdss.studies.storage import StudyResult
+from fdss.studies.sweep import sweep as price_sweep
+from fdss.studies.sweep import trade_off
+from fdss.studies.tornado import tornado as price_tornado
 
 _STOPPED = "Stopped before the end."
 
@@ -69,6 +67,13 @@ def _studied(args: argparse.Namespace, job: Job[StudyProgress[Result], Result]) 
     return result or partials[-1]
 
 
+def _study_text(result: StudyResult, project: Project) -> str:
+    """The tables and sentences that the window shows."""
+    content = studies.in_full(result, project) if result.has_figures or result.complete else Content()
+    ending = "" if result.complete else _STOPPED
+    return "\n\n".join(filter(None, [*map(result_text, content.tables), content.text, ending]))
+
+
 def sweep(args: argparse.Namespace) -> int:
     factors = (np.linspace(args.lowest, args.highest, args.points).round(9) / 100).tolist()
     with opened(args.project, args.scenario, needs_mills=args.approach != "forest") as project:
@@ -91,15 +96,15 @@ def _trade_off(args: argparse.Namespace, project: Project, constraint: Constrain
     if not values:
         base = _todays_value(constraint, "Say what to try with --values.")
         values = [round(factor * base, 9) for factor in factors]
-    result = _studied(args, TradeOffJob(project, constraint, values, solve_options(args, scenario=args.scenario)))
+    result = _studied(
+        args, StudyJob(trade_off, project, constraint, values, solve_options(args, scenario=args.scenario))
+    )
     if args.json:
         unit_name = "share" if constraint.unit == "%" else constraint.unit
         facts = {"lever": constraint.name, "base": constraint.base, "unit": unit_name, "complete": result.complete}
         print_json(facts | {"points": result.points})
     else:
-        content = trade_off_content(result, project)
-        parts = [result_text(content.tables[0]), content.text, _STOPPED * (not result.complete)]
-        print("\n\n".join(filter(None, parts)))
+        print(_study_text(result, project))
     return DONE if any(point.total_volume is not None for point in result.points) else NO_PLAN
 
 
@@ -107,45 +112,21 @@ def _price_sweep(args: argparse.Namespace, project: Project, parameter: Paramete
     if args.values:
         base = _todays_value(parameter, "Use --from and --to, in percent.")
         factors = [value / base for value in args.values]
-    result = _studied(args, SweepJob(project, parameter, factors, solve_options(args, scenario=args.scenario)))
+    result = _studied(
+        args, StudyJob(price_sweep, project, parameter, factors, solve_options(args, scenario=args.scenario))
+    )
     if args.json:
         facts = {"lever": parameter.name, "base": parameter.base, "unit": parameter.unit, "complete": result.complete}
         print_json(facts | {"points": result.points, "switches": result.switches})
     else:
-        print(_sweep_text(project, result))
+        print(_study_text(result, project))
     return DONE if any(point.npv is not None for point in result.points) else NO_PLAN
-
-
-def _sweep_text(project: Project, result: Sweep) -> str:
-    parameter, cash = result.parameter, partial(money, currency=project.settings.currency)
-
-    def price(factor: float) -> str:
-        return percent(factor) + (
-            "" if parameter.base is None else f" ({number(factor * parameter.base)} {unit(parameter.unit)})"
-        )
-
-    rows = [
-        (price(point.factor), cash(point.npv), cash(point.same_mills_npv), str(len(point.mills)))
-        for point in result.points
-    ]
-    switches = [
-        f"Above {price(switch.factor)} the best plan {layout_change(switch.before, switch.after, project)}."
-        for switch in result.switches
-    ]
-    if not result.complete:
-        switches.append(_STOPPED)
-    elif all(point.npv is None for point in result.points):
-        switches.append("No plan was found at any price. `fdss solve` says why.")
-    if not project.row_count("mill_types"):
-        return "\n\n".join([table_text((parameter.label, "Best NPV"), [row[:2] for row in rows], "<>"), *switches])
-    table = table_text((parameter.label, "Best NPV", "With the same mills", "Mills"), rows, "<>")
-    return table + "\n\n" + ("\n".join(switches) or "The same mills are best throughout.")
 
 
 def tornado(args: argparse.Namespace) -> int:
     with opened(args.project, args.scenario) as project:
         options = solve_options(args, scenario=args.scenario)
-        result = _studied(args, TornadoJob(project, args.swing / 100, args.rechoose_mills, options))
+        result = _studied(args, StudyJob(price_tornado, project, args.swing / 100, args.rechoose_mills, options))
     npv = result.base.npv if result.base else None
     if args.json:
         bars = [{"lever": bar.parameter.name, "low": bar.low, "high": bar.high} for bar in result.bars]
@@ -153,46 +134,18 @@ def tornado(args: argparse.Namespace) -> int:
     elif npv is None:
         print(plan_text(project, result.base) if result.base else _STOPPED)
     else:
-        currency = project.settings.currency
-
-        def change(moved: float | None) -> str:
-            return MISSING if moved is None else money(moved - npv, currency, signed=True)
-
-        held = ", with mills re-chosen" if result.rechoose_mills else ", with the same mills"
-        print(f"Change from an NPV of {money(npv, currency)}{held if project.row_count('mill_types') else ''}\n")
-        rows = [(bar.parameter.label, change(bar.low), change(bar.high)) for bar in result.bars]
-        print(table_text(("", f"{args.swing:g}% lower", f"{args.swing:g}% higher"), rows, "<>"))
-        if not result.complete:
-            print(f"\n{_STOPPED}")
+        print(_study_text(result, project))
     return NO_PLAN if npv is None else DONE
 
 
 def hedge(args: argparse.Namespace) -> int:
     with opened(args.project) as project, Run(args.solver) as run:
-        result = run.result(HedgeJob(project, args.objective, args.time_limit), run.show)
+        result = run.result(StudyJob(jobs.hedge, project, args.objective, args.time_limit), run.show)
     if result is None:
         raise KeyboardInterrupt
     if args.json:
         fields = ("objective", "status", "value", "mills", "probabilities", "layouts", "seconds")
         print_json({name: getattr(result, name) for name in fields} | {"regret": result.regret.to_dict("records")})
     else:
-        print(_hedge_text(project, result))
+        print(f"Made for {studies.scenarios_in_words(result)}.\n\n{_study_text(result, project)}")
     return NO_PLAN if result.value is None else DONE
-
-
-def _hedge_text(project: Project, result: Hedge) -> str:
-    proof = proof_sentence(Plan("integrated", "", result.status, ""))
-    if result.value is None:
-        return proof
-    cash = partial(money, currency=project.settings.currency)
-    goal = "expected" if result.objective == "expected" else "worst-case"
-    parts = [f"Best {goal} NPV: {cash(result.value)}. {proof}\nMills: {layout_text(result.mills, project)}"]
-    chances = [f"{scenario} ({percent(chance, 0)})" for scenario, chance in result.probabilities.items()]
-    for column, title in (("npv", "NPV of the mills for"), ("regret", "Regret of the mills for")):
-        cells = {(row["layout"], row["scenario"]): row[column] for row in result.regret.to_dict("records")}
-        rows = [
-            (layout, *(cash(cells.get((layout, scenario))) for scenario in result.probabilities))
-            for layout in result.layouts
-        ]
-        parts.append(table_text((title, *chances), rows, "<>"))
-    return "\n\n".join(parts)

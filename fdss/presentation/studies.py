@@ -16,11 +16,10 @@ from fdss.project.project import Project
 from fdss.results import formatting
 from fdss.results.hedge import HEDGED, Hedge
 from fdss.results.words import APPROACH_TITLES, layout_change, layout_text, listed
-from fdss.studies.kept import KeptStudy
 from fdss.studies.parameters import Parameter
-from fdss.studies.sweep import Sweep
+from fdss.studies.storage import KeptStudy, StudyResult
+from fdss.studies.sweep import Sweep, TradeOff
 from fdss.studies.tornado import Tornado
-from fdss.studies.trade_off import TradeOff
 
 SAME_MILLS = "Same mills"
 NEW_MILLS = "Mills re-chosen"
@@ -40,9 +39,8 @@ class StudySection:
 
     @property
     def subtitle(self) -> str:
-        result = self.study.result
-        is_whole = isinstance(result, Hedge) or result.complete
-        return f"Made for {case_in_words(self.study)}." + " It was stopped before the end." * (not is_whole)
+        made_for = f"Made for {case_in_words(self.study)}."
+        return made_for if self.study.result.complete else f"{made_for} It was stopped before the end."
 
 
 def study_sections(studies: Iterable[KeptStudy], project: Project) -> list[StudySection]:
@@ -52,29 +50,31 @@ def study_sections(studies: Iterable[KeptStudy], project: Project) -> list[Study
         StudySection(
             study,
             ", ".join(filter(None, (_TITLES[type(study.result)], subject_label(study)))),
-            replace(_in_full(study, project), out_of_date=not study.is_current(project)),
+            replace(in_full(study.result, project), out_of_date=not study.is_current(project)),
         )
         for study in in_order
     ]
 
 
 def subject_label(study: KeptStudy) -> str:
-    if isinstance(study.result, Sweep):
-        return study.result.parameter.label
-    return study.result.constraint.label if isinstance(study.result, TradeOff) else ""
+    return study.result.subject.label if study.result.subject else ""
+
+
+def scenarios_in_words(hedge: Hedge) -> str:
+    chances = hedge.probabilities.items()
+    return "the scenarios " + listed([f"{name} ({formatting.percent(share, 0)})" for name, share in chances])
 
 
 def case_in_words(study: KeptStudy) -> str:
     if isinstance(study.result, Hedge):
-        chances = study.result.probabilities.items()
-        return "the scenarios " + listed([f"{name} ({formatting.percent(share, 0)})" for name, share in chances])
+        return scenarios_in_words(study.result)
     question = study.question
     what_if = ", with a what-if on top" * bool(question.changes)
     return f"the {APPROACH_TITLES[question.approach].lower()} plan of scenario {question.scenario}{what_if}"
 
 
-def _in_full(study: KeptStudy, project: Project) -> Content:
-    result = study.result
+def in_full(result: StudyResult, project: Project) -> Content:
+    """A study with all its tables, as the exports and the command line give it."""
     if isinstance(result, Hedge):
         regrets = hedge_content(result, project, lambda name, choices: REGRETS)
         npvs = hedge_content(result, project, lambda name, choices: NPVS)
@@ -103,8 +103,8 @@ def sweep_content(sweep: Sweep, project: Project) -> Content:
         rings.append(Note(switch.factor * size, switch.npv, str(number), ringed=True))
         value = swept_value(sweep.parameter, switch.factor)
         told.append(f"{number}. From {value} up, the plan {layout_change(switch.before, switch.after, project)}.")
-    if any(point.npv is None for point in sweep.points):
-        told.append("Where the line has a gap, no plan was found.")
+    if missing := [swept_value(sweep.parameter, point.factor) for point in sweep.points if point.npv is None]:
+        told.append(f"No plan was found at {listed(missing)}.")
     elif sweep.complete and has_mills and not told:
         told.append("The same mills stay best over the whole range.")
     fields = [
@@ -172,7 +172,7 @@ def tornado_content(tornado: Tornado, project: Project) -> Content:
     title = f"What moves the NPV of {formatting.money(base, currency)}"
     if project.row_count("mill_types"):
         title += f" ({mills.lower()})"
-    missing = "Where a bar is missing, no plan was found." * bool(np.isnan(lows + highs).any())
+    missing = "Where a figure is missing, no plan was found." * bool(np.isnan(lows + highs).any())
     return Content(Figure(title, [plot]), [ResultTable(title, fields)], missing)
 
 

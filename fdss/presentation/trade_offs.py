@@ -12,8 +12,8 @@ from fdss.presentation.table import Field, ResultTable, amounts, money
 from fdss.project.project import Project
 from fdss.results import formatting
 from fdss.results.words import layout_change, listed
-from fdss.studies.constraints import Constraint
-from fdss.studies.trade_off import TradeOff, TradeOffPoint
+from fdss.studies.parameters import Constraint
+from fdss.studies.sweep import TradeOff, TradeOffPoint
 
 _NOISE = 1e-6
 _STATUS_WORDS = {"optimal": "Proven best", "feasible": "Best found", "infeasible": "The rules conflict"}

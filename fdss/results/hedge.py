@@ -1,7 +1,7 @@
 """The answer under uncertain prices: one layout for all scenarios."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import ClassVar, Literal
 
 import pandas as pd
 
@@ -26,3 +26,9 @@ class Hedge:
     # Columns layout, scenario, npv, regret: each of `layouts` under each scenario; NaN where it has no plan.
     regret: pd.DataFrame
     seconds: float
+    subject: ClassVar[None] = None  # Unlike a sweep, it is about no one price or rule, and never comes in part.
+    complete: ClassVar[bool] = True
+
+    @property
+    def has_figures(self) -> bool:
+        return self.value is not None

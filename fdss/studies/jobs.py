@@ -1,94 +1,105 @@
-"""The studies as jobs for the solver process, which imports this module: it must stay free of Qt."""
+"""Work for the solver process, and how it reports and is stopped. That process imports this, so it is free of Qt."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 from fdss.project.project import Project
 from fdss.results.hedge import Hedge, HedgeObjective
 from fdss.results.plan import Plan
 from fdss.solve.control.options import Progress, SolveOptions
-from fdss.studies.constraints import Constraint
-from fdss.studies.parameters import Parameter
-from fdss.studies.progress import Report, ShouldStop
-from fdss.studies.scenario_runs import run_forests, run_scenarios
-from fdss.studies.sweep import Sweep, sweep
-from fdss.studies.tornado import Tornado, tornado
-from fdss.studies.trade_off import TradeOff, trade_off
 
 if TYPE_CHECKING:
     from fdss.solve.planner import Planner
+    from fdss.solve.stand_choices import StandChoice
+
+Result = TypeVar("Result")
 
 
 @dataclass(frozen=True)
-class ScenariosJob:
-    """Solves every scenario."""
+class StudyProgress(Generic[Result]):
+    """How far a study has come."""
 
-    project: Project
-    options: SolveOptions
-
-    def __call__(self, planner: "Planner", report: Report[list[Plan]], should_stop: ShouldStop) -> list[Plan]:
-        return run_scenarios(self.project, None, self.options, report, should_stop)
-
-
-@dataclass(frozen=True)
-class ForestsJob:
-    """Solves a simulated forest, and a new draw of it for each seed."""
-
-    project: Project
-    seeds: Sequence[int]
-    options: SolveOptions
-
-    def __call__(self, planner: "Planner", report: Report[list[Plan]], should_stop: ShouldStop) -> list[Plan]:
-        return run_forests(self.project, self.seeds, self.options, report, should_stop)
+    message: str
+    done: int
+    total: int
+    partial: Result  # What the study would return if it were stopped now.
 
 
-@dataclass(frozen=True)
-class SweepJob:
-    """Sweeps one price or cost."""
-
-    project: Project
-    parameter: Parameter
-    factors: Sequence[float]
-    options: SolveOptions
-
-    def __call__(self, planner: "Planner", report: Report[Sweep], should_stop: ShouldStop) -> Sweep:
-        return sweep(planner, self.project, self.parameter, self.factors, self.options, report, should_stop)
+Report = Callable[[StudyProgress[Result]], None]
+ShouldStop = Callable[[], bool]
 
 
-@dataclass(frozen=True)
-class TradeOffJob:
-    """Sweeps one rule's limit or one setting."""
-
-    project: Project
-    constraint: Constraint
-    values: Sequence[float]
-    options: SolveOptions
-
-    def __call__(self, planner: "Planner", report: Report[TradeOff], should_stop: ShouldStop) -> TradeOff:
-        return trade_off(planner, self.project, self.constraint, self.values, self.options, report, should_stop)
+def never() -> bool:
+    return False
 
 
-@dataclass(frozen=True)
-class TornadoJob:
-    """Moves each price and cost down and up."""
+class StudyJob(Generic[Result]):
+    """Calls `function(planner, *arguments, report, should_stop)` in the solver process, or else without the planner."""
 
-    project: Project
-    swing: float
-    rechoose_mills: bool
-    options: SolveOptions
+    def __init__(self, function: Callable[..., Result], *arguments: object, with_planner: bool = True) -> None:
+        self._function = function
+        self._arguments = arguments
+        self._with_planner = with_planner
 
-    def __call__(self, planner: "Planner", report: Report[Tornado], should_stop: ShouldStop) -> Tornado:
-        return tornado(planner, self.project, self.swing, self.rechoose_mills, self.options, report, should_stop)
+    def __call__(self, planner: "Planner", report: Callable[[Any], None], should_stop: ShouldStop) -> Result:
+        arguments = (planner, *self._arguments) if self._with_planner else self._arguments
+        return self._function(*arguments, report, should_stop)
 
 
-@dataclass(frozen=True)
-class HedgeJob:
-    """Finds one layout for all scenarios."""
+def hedge(
+    planner: "Planner",
+    project: Project,
+    objective: HedgeObjective,
+    time_limit: float,
+    report: Callable[[Progress], None],
+    should_stop: ShouldStop,
+) -> Hedge:
+    """Find one layout for all scenarios. Naming the planner's method instead would load the solver in the window."""
+    return planner.hedge(project, objective, time_limit, report, should_stop)
 
-    project: Project
-    objective: HedgeObjective
-    time_limit: float
 
-    def __call__(self, planner: "Planner", report: Callable[[Progress], None], should_stop: ShouldStop) -> Hedge:
-        return planner.hedge(self.project, self.objective, self.time_limit, report, should_stop)
+def prove(
+    planner: "Planner",
+    project: Project,
+    options: SolveOptions,
+    report: Callable[[float], None],
+    should_stop: ShouldStop,
+) -> Plan:
+    """Report each tighter bound on a plan that is shown already. Gives the last plan, which may be a better one."""
+    has_better_plan = False
+
+    def on_progress(progress: Progress) -> None:
+        nonlocal has_better_plan
+        if progress.plan is not None:
+            has_better_plan = progress.plan.mills != options.to_prove
+            if progress.plan.bound is not None:
+                report(progress.plan.bound)
+
+    (plan,) = planner.solve(project, options, on_progress, lambda: has_better_plan or should_stop())
+    return plan
+
+
+def weigh_stand(
+    planner: "Planner",
+    project: Project,
+    options: SolveOptions,
+    fingerprint: str,
+    stand: int,
+    report: Callable[[str], None],
+    should_stop: ShouldStop,
+) -> "list[StandChoice] | None":
+    """Give a stand's choices in the plan with this fingerprint, approach and mills; None if no prices came in time.
+
+    Losses are in NPV for an integrated plan. The other approaches choose the harvest by volume, so theirs are in that.
+    """
+    from fdss.solve.stand_choices import stand_choices
+
+    if options.approach != "integrated":
+        options = replace(options, approach="forest", mills=None)
+    solved = planner.prices_of(fingerprint, options.mills)
+    if solved is None:
+        report("Working out the plan's prices again")
+        planner.solve(project, options, None, should_stop)
+        solved = planner.prices_of(fingerprint, options.mills)
+    return None if solved is None else stand_choices(*solved, stand)

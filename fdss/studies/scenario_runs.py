@@ -14,7 +14,7 @@ from fdss.results.plan import Approach, Plan
 from fdss.solve.control.crew import available_cores
 from fdss.solve.control.options import SolveOptions
 from fdss.solve.worker import SolverFailed, SolverProcess
-from fdss.studies.progress import Report, ShouldStop, StudyProgress, never
+from fdss.studies.jobs import Report, ShouldStop, StudyProgress, never
 
 BOTH_APPROACHES = SolveOptions(approach="both")
 _POLL_SECONDS = 0.05

@@ -1,28 +1,78 @@
-"""Studies kept inside a .fdss file. The names of their classes' fields are those of the format, and must stay."""
+"""Studies as they are kept with a project, and in its file. Their classes' field names are the format's, and stay."""
 
 import dataclasses
 import json
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 from types import NoneType, UnionType
 from typing import Any, Literal, NamedTuple, get_args, get_origin, get_type_hints
 
 import pandas as pd
 
-from fdss.project.problems import Problem
+from fdss.project.problems import InputError, Problem
 from fdss.project.project import Project
+from fdss.project.scenarios import Change, apply_changes, apply_scenario
+from fdss.project.schema import BASE_SCENARIO
 from fdss.project.storage.archive import STUDIES_FOLDER, Members, members_in, read_archive, write_archive
 from fdss.results import storage
 from fdss.results.hedge import Hedge
-from fdss.results.plan import Plan
+from fdss.results.plan import Approach, Plan
 from fdss.results.reopening import reopened
-from fdss.studies.kept import KeptStudy, StudyQuestion, has_figures
-from fdss.studies.sweep import Sweep
+from fdss.studies.sweep import Sweep, TradeOff
 from fdss.studies.tornado import Tornado
-from fdss.studies.trade_off import TradeOff
 
+StudyResult = Sweep | TradeOff | Tornado | Hedge
 _KINDS = {"sweep": Sweep, "trade_off": TradeOff, "tornado": Tornado, "hedge": Hedge}
 _REGRET_COLUMNS = ["layout", "scenario", "npv", "regret"]
+
+
+@dataclass(frozen=True)
+class StudyQuestion:
+    """The case that a study was made for."""
+
+    fingerprint: str  # Of the project, with the scenario and the what-if changes applied.
+    approach: Approach = "integrated"
+    scenario: str = BASE_SCENARIO
+    changes: tuple[Change, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class KeptStudy:
+    """A result with its question."""
+
+    question: StudyQuestion
+    result: StudyResult
+
+    @property
+    def subject(self) -> str:
+        """The name of what was swept; blank for the studies that move everything."""
+        return self.result.subject.name if self.result.subject else ""
+
+    def is_current(self, project: Project) -> bool:
+        """Whether its question, put to these tables, is still the same one."""
+        question = self.question
+        if isinstance(self.result, Hedge):
+            return question.fingerprint == hedge_fingerprint(project)
+        try:
+            asked = apply_changes(apply_scenario(project, question.scenario), question.changes)
+        except InputError:
+            return False
+        return question.fingerprint == asked.fingerprint
+
+
+def hedge_fingerprint(project: Project) -> str:
+    """A hedge reads every scenario, and their probabilities."""
+    return project.fingerprint + project.digest(["scenarios", "probabilities"])
+
+
+def without_schedules(result: StudyResult) -> StudyResult:
+    """Less the whole plans behind its figures, which are large and never shown."""
+    if isinstance(result, Hedge):
+        return replace(result, plans=())
+    if isinstance(result, Tornado) and result.base:
+        return replace(result, base=replace(result.base, tables={}))
+    return result
 
 
 class Work(NamedTuple):
@@ -69,7 +119,7 @@ def _as_members(studies: Iterable[KeptStudy]) -> Members:
 
 def _study(record: dict[str, Any]) -> KeptStudy:
     result = _rebuilt(_KINDS[record["kind"]], record["result"])
-    if not has_figures(result):
+    if not result.has_figures:
         raise ValueError("It is empty.")
     if isinstance(result, Hedge):
         result.regret[_REGRET_COLUMNS].pivot(index="layout", columns="scenario").astype(float)  # Raises if misshapen.

@@ -2,15 +2,14 @@
 
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, ClassVar
 
 from fdss.project.problems import InputError
 from fdss.project.project import Project
-from fdss.project.scenarios import apply_changes, apply_scenario
 from fdss.results.plan import Plan
 from fdss.solve.control.options import SolveOptions
+from fdss.studies.jobs import Report, ShouldStop, StudyProgress, never
 from fdss.studies.parameters import Parameter, parameters
-from fdss.studies.progress import Report, ShouldStop, StudyProgress, never
 from fdss.studies.what_if import StoppedError, WhatIf, require_prices
 
 if TYPE_CHECKING:
@@ -39,6 +38,11 @@ class Tornado:
     base: Plan | None = None  # None if stopped before it was solved. If it is not `found`, there are no bars.
     bars: tuple[Bar, ...] = ()  # Widest first.
     complete: bool = False
+    subject: ClassVar[None] = None  # It moves everything.
+
+    @property
+    def has_figures(self) -> bool:
+        return bool(self.bars)
 
 
 def tornado(
@@ -55,7 +59,7 @@ def tornado(
         raise InputError("The swing must be above 0% and at most 100%.")
     require_prices(options)
     what_if = WhatIf(planner, project, options, should_stop or never)
-    present = apply_changes(apply_scenario(project, options.scenario), options.changes)
+    present = what_if.present
     moved = [parameter for parameter in parameters(present) if not (parameter.is_group or parameter.from_zero)]
     result = Tornado(swing, rechoose_mills)
     with suppress(StoppedError):

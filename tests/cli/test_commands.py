@@ -184,7 +184,7 @@ def test_a_rule_is_swept_like_a_price(capsys):
     points = json.loads(capsys.readouterr().out)["points"]
     assert [(point["value"], round(point["npv"])) for point in points] == [(0.1, 360_000), (0.4, 240_000)]
     assert main(["sweep", "seller", "Yard", "--values", "55"]) == 0
-    assert "$160,000" in capsys.readouterr().out
+    assert capsys.readouterr().out.split()[-4:] == ["NPV", "($)", "55", "160,000"]
     assert main(["sweep", "seller", "ending_stock"]) == 2
     assert "--values" in capsys.readouterr().err
 

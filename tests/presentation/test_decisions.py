@@ -10,7 +10,7 @@ from fdss.presentation.studies import study_sections
 from fdss.presentation.topics.decisions import decisions
 from fdss.presentation.topics.risks import plan_risks, scenario_risks, study_risks
 from fdss.results.plan import Mill
-from fdss.studies.kept import StudyQuestion
+from fdss.studies.storage import StudyQuestion
 from tests.support.hand_cases import TWO_PERIODS, TWO_SITES, log_seller, small, solved
 from tests.support.kept_studies import hand_studies
 

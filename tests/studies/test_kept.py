@@ -10,8 +10,7 @@ from fdss.project.scenarios import Change, apply_changes
 from fdss.project.storage.archive import STUDIES_FOLDER, members_in, read_archive, write_archive
 from fdss.project.storage.atomic import Saver
 from fdss.project.storage.files import save_by
-from fdss.studies.kept import StudyQuestion
-from fdss.studies.storage import Work, open_work, save_work
+from fdss.studies.storage import StudyQuestion, Work, open_work, save_work
 from tests.support.hand_cases import small, solved
 from tests.support.kept_studies import hand_studies
 

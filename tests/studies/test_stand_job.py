@@ -7,13 +7,13 @@ from fdss.project.scenarios import Change
 from fdss.results.stand_growth import stand_growth
 from fdss.solve.control.options import SolveOptions
 from fdss.solve.planner import Planner
-from fdss.studies.stand_job import StandChoicesJob
+from fdss.studies.jobs import StudyJob, weigh_stand
 from tests.support.hand_cases import TWO_PERIODS, log_seller, solved
 from tests.support.random_silviculture import random_managed_project
 
 
 def choices_of(planner, project, plan, stand, told=None):
-    job = StandChoicesJob(project, SolveOptions(plan.approach, mills=plan.mills), plan.fingerprint, stand)
+    job = StudyJob(weigh_stand, project, SolveOptions(plan.approach, mills=plan.mills), plan.fingerprint, stand)
     return job(planner, (told if told is not None else []).append, lambda: False)
 
 

@@ -6,11 +6,9 @@ from fdss.presentation.trade_offs import trade_off_content
 from fdss.project.problems import InputError
 from fdss.solve.control.options import SolveOptions
 from fdss.solve.planner import Planner
-from fdss.studies.constraints import constraints
-from fdss.studies.parameters import parameter_named
-from fdss.studies.sweep import sweep
+from fdss.studies.parameters import constraints, parameter_named
+from fdss.studies.sweep import sweep, trade_off
 from fdss.studies.tornado import tornado
-from fdss.studies.trade_off import trade_off
 from tests.support.hand_cases import log_seller, small
 
 OLD = {"forest_rules": "rule measure age minimum maximum; Old old_share 90 0.2 -; Cut harvest_area - 30 100"}

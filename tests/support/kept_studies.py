@@ -3,12 +3,10 @@
 import pandas as pd
 
 from fdss.results.hedge import HEDGED, Hedge
-from fdss.studies.constraints import Constraint
-from fdss.studies.kept import KeptStudy, StudyQuestion, hedge_fingerprint, without_schedules
-from fdss.studies.parameters import parameter_named
-from fdss.studies.sweep import Point, Sweep, Switch
+from fdss.studies.parameters import Constraint, parameter_named
+from fdss.studies.storage import KeptStudy, StudyQuestion, hedge_fingerprint, without_schedules
+from fdss.studies.sweep import Point, Sweep, Switch, TradeOff, TradeOffPoint
 from fdss.studies.tornado import Bar, Tornado
-from fdss.studies.trade_off import TradeOff, TradeOffPoint
 
 
 def hand_studies(project, plan):

@@ -13,8 +13,8 @@ from fdss.project.scenarios import scenario_names
 from fdss.results.plan import Plan
 from fdss.results.words import listed
 from fdss.solve.control.options import AskedApproach
-from fdss.studies.jobs import ForestsJob, ScenariosJob
-from fdss.studies.scenario_runs import next_seeds
+from fdss.studies.jobs import StudyJob
+from fdss.studies.scenario_runs import next_seeds, run_forests, run_scenarios
 
 SCENARIOS = "Scenarios"
 FORESTS = "Simulated forests"
@@ -42,7 +42,7 @@ class Runs(Study[list[Plan]]):
         self._running_forests = False
         self._taken: set[tuple[str, str]] = set()
 
-    def job(self) -> ScenariosJob | ForestsJob:
+    def job(self) -> StudyJob[list[Plan]]:
         document = self.document
         project = self.document.project
         approach: AskedApproach = "both" if project.has_money else "forest"
@@ -50,9 +50,9 @@ class Runs(Study[list[Plan]]):
         self._running_forests = self.over.currentText() == FORESTS
         self._taken = set()
         if not self._running_forests:
-            return ScenariosJob(project, options)
+            return StudyJob(run_scenarios, project, None, options, with_planner=False)
         seeds = next_seeds(project, self.count.value())
-        return ForestsJob(project, seeds, replace(options, scenario=document.scenario))
+        return StudyJob(run_forests, project, seeds, replace(options, scenario=document.scenario), with_planner=False)
 
     def question(self) -> Hashable:
         project = self.document.project

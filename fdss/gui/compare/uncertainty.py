@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QDoubleSpinBox, QFrame, QScrollArea
 
 from fdss.gui.charts.controls import choice_box
 from fdss.gui.common.widgets import STRETCH, Text, button, column, holding, row, tooltip
-from fdss.gui.compare.keeping import KeepingStudy
+from fdss.gui.compare.study import KeepingStudy
 from fdss.gui.state.document import Document
 from fdss.presentation.content import Content, Pick, everything
 from fdss.presentation.studies import hedge_content
@@ -19,8 +19,8 @@ from fdss.project.project import Project
 from fdss.project.scenarios import scenario_names
 from fdss.results import formatting
 from fdss.results.hedge import Hedge, HedgeObjective
-from fdss.studies.jobs import HedgeJob
-from fdss.studies.kept import StudyQuestion, hedge_fingerprint
+from fdss.studies.jobs import StudyJob, hedge
+from fdss.studies.storage import StudyQuestion, hedge_fingerprint
 
 _NEEDS_SCENARIOS = "This needs at least one scenario besides the base. Make a what-if and keep it as a scenario."
 _OBJECTIVES: dict[str, HedgeObjective] = {"Best expected NPV": "expected", "Best worst case": "worst"}
@@ -71,12 +71,12 @@ class Uncertainty(KeepingStudy[Hedge]):
         )
         document.committing.connect(self._hand_in)
 
-    def job(self) -> HedgeJob:
+    def job(self) -> StudyJob[Hedge]:
         if not self.document.project.row_count("probabilities"):
             self._make_equal()
         objective = _OBJECTIVES[self.objective.currentText()]
         project = self.document.project
-        return HedgeJob(project, objective, self.document.options.time_limit * len(scenario_names(project)))
+        return StudyJob(hedge, project, objective, self.document.options.time_limit * len(scenario_names(project)))
 
     def question(self) -> StudyQuestion:
         return StudyQuestion(hedge_fingerprint(self.document.project))
@@ -89,7 +89,7 @@ class Uncertainty(KeepingStudy[Hedge]):
         chances = probabilities(project)
         self._show_probabilities(chances)
         lacking = _NEEDS_SCENARIOS if len(chances) < 2 else ""
-        return self.kept_content(lambda hedge: hedge_content(hedge, project, pick), lacking)
+        return self.kept_content(lambda result: hedge_content(result, project, pick), lacking)
 
     def _show_probabilities(self, chances: dict[str, float]) -> None:
         if list(chances) != list(self.boxes):

@@ -5,9 +5,8 @@ from functools import partial
 
 from PySide6.QtWidgets import QWidget
 
-from fdss.gui.compare.prices import PriceSweep, PriceTornado
 from fdss.gui.compare.runs import Runs
-from fdss.gui.compare.trade_offs import TradeOffs
+from fdss.gui.compare.sweeps import PriceSweep, PriceTornado, TradeOffs
 from fdss.gui.compare.uncertainty import Uncertainty
 from fdss.gui.pages.paged_view import Page, PagedView
 from fdss.gui.state.document import Document

@@ -11,6 +11,7 @@ from fdss.gui.common.guard import guarded
 from fdss.gui.common.theme import scaled, tones
 from fdss.gui.common.widgets import STRETCH, row, tool_button, tooltip
 from fdss.gui.state.document import PROVING, SOLVING, WHAT_IF, Document
+from fdss.gui.state.proofs import awaits_proof
 from fdss.presentation.shown import (
     buyers,
     forest_years,
@@ -64,14 +65,14 @@ class HeadlineCards(LiveView):
         self.setMinimumWidth(1)  # Or the cards would hold the row open, instead of giving way.
         self.setFixedHeight(round(self.fontMetrics().height() * 3.4) + 12)
         self.prove_button = tool_button("", _PROVING_TIP)
-        self.prove_button.clicked.connect(self._prove_or_stop)
+        self.prove_button.clicked.connect(document.proofs.toggle)
         self.cards[-1].setLayout(row(STRETCH, self.prove_button, margin=6))
         document.jobs.busy_changed.connect(self.fall_behind)
-        document.proof_changed.connect(self.fall_behind)
+        document.proofs.changed.connect(self.fall_behind)
 
     def redraw(self) -> None:
         proving = self.document.jobs.is_running(PROVING)
-        offered = proving or (not self.document.keeps_proving and _awaits_proof(self.document))
+        offered = proving or (not self.document.proofs.is_on and _awaits_proof(self.document))
         self.prove_button.setText("Stop\nproving" if proving else "Keep\nproving")
         self.prove_button.setVisible(offered)
         self.cards[-1].taken = offered * self.prove_button.sizeHint().width()
@@ -92,14 +93,10 @@ class HeadlineCards(LiveView):
         for card in self.cards:
             card.setVisible(card in shown)
 
-    def _prove_or_stop(self) -> None:
-        self.document.set_keeps_proving(not self.document.keeps_proving)
-
 
 def _awaits_proof(document: Document) -> bool:
     plan = document.plan
-    is_unproven = plan is not None and plan.npv is not None and plan.status != "optimal"
-    return is_unproven and not document.out_of_date and not document.jobs.busy
+    return plan is not None and awaits_proof(plan) and not document.out_of_date and not document.jobs.busy
 
 
 def headlines(document: Document) -> list[Headline]:
@@ -182,7 +179,7 @@ def _gain(document: Document) -> Headline:
     if separate.npv is None or integrated.npv is None:
         return Headline(title, detail="no separate plan" if separate.npv is None else "no integrated plan")
     amount = formatting.money(integrated.npv - separate.npv, document.effective.settings.currency, signed=True)
-    separate = document.proven(separate)
+    separate = document.proofs.proven(separate)
     gain = _difference(
         title, separate.npv or 0.0, integrated.npv, amount, gain_sentence(separate, integrated, document.effective)
     )
@@ -212,7 +209,7 @@ def _proof(document: Document) -> Headline:
         return Headline(title, "No plan yet", remedy, "muted")
     if document.out_of_date:
         return Headline("These figures are", "Out of date", remedy, "warning", "The inputs have changed since.")
-    plan = document.proven(plan)
+    plan = document.proofs.proven(plan)
     sentence = proof_sentence(plan)
     if not plan.found:
         reasons = {"infeasible": "the rules conflict", "time_limit": "time ran out", "stopped": "stopped too soon"}

@@ -43,7 +43,7 @@ class ResultsView(PagedView):
         tip = "Let the harvests after the network periods count, at what wood nets in this plan"
         self._offer = button("Value later harvests…", partial(offer_later_values, document, self), tip)
         self.add_choice(self._offer)
-        document.proof_changed.connect(self._follow_proof)
+        document.proofs.changed.connect(self._follow_proof)
 
     def pages(self) -> Sequence[Page]:
         document = self.document
@@ -84,7 +84,7 @@ class ResultsView(PagedView):
         return shown.title(table.title, one_plan=topic.one_plan or not table.compares)
 
     def _proven(self, shown: Shown) -> Shown:
-        return replace(shown, plans=[self.document.proven(plan) for plan in shown.plans])
+        return replace(shown, plans=[self.document.proofs.proven(plan) for plan in shown.plans])
 
     def _follow_proof(self) -> None:
         """Only the summary tells of it, and one that is being read keeps its place."""

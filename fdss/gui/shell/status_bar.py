@@ -43,7 +43,7 @@ class StatusBar(QStatusBar):
         document.jobs.busy_changed.connect(self._follow_jobs)
         document.jobs.progressed.connect(self._show_progress)
         document.solved.connect(self._sum_up)
-        document.improved.connect(self._tell_of_better_plan)
+        document.proofs.improved.connect(self._tell_of_better_plan)
         document.project_changed.connect(self._forget_news)
         checker.changed.connect(self._count_problems)
         self._count_problems()

@@ -18,6 +18,7 @@ from fdss.gui.shell.status_bar import StatusBar
 from fdss.gui.shell.workbench import Workbench
 from fdss.gui.state.background_proof import BackgroundProof
 from fdss.gui.state.document import Document
+from fdss.gui.state.solving import Solving
 from fdss.gui.tables.problems import Checker
 from fdss.project.problems import InputError
 from fdss.results.formatting import counted
@@ -33,6 +34,7 @@ class MainWindow(QMainWindow):
     def __init__(self) -> None:
         super().__init__()
         document = self.document = Document(parent=self)
+        self.solving = Solving(document)
         self.proof = BackgroundProof(document)
         self.checker = Checker(document)
         self.files = ProjectFiles(document, self)

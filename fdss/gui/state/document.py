@@ -1,28 +1,26 @@
 """The open project with its undo history, what-if changes, plans and selection. Every view hangs on this."""
 
-import math
 from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
-from weakref import WeakKeyDictionary
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoStack
 
 from fdss.gui.state.history import State, UndoStep
 from fdss.gui.state.jobs import JobQueue
-from fdss.gui.state.plan_store import LEAD_ORDER, PlanStore, best_of
+from fdss.gui.state.plan_store import LEAD_ORDER, PlanStore
+from fdss.gui.state.proofs import Proofs
 from fdss.gui.state.study_store import StudyStore
 from fdss.project.geography import with_road_distances
 from fdss.project.project import Project
 from fdss.project.scenarios import Change, scenario_names
 from fdss.project.schema import BASE_SCENARIO
 from fdss.results.plan import Approach, Plan
-from fdss.solve.control.options import Progress, SolveOptions
-from fdss.solve.worker import SolveJob
-from fdss.studies.kept import KeptStudy
+from fdss.solve.control.options import SolveOptions
 from fdss.studies.parameters import Parameter
-from fdss.studies.storage import Work
+from fdss.studies.storage import KeptStudy, Work
+from fdss.studies.what_if_session import WhatIfSession
 
 # Job groups: solves without and with what-if changes, and the search for a tighter bound.
 SOLVING = "solving"
@@ -37,14 +35,14 @@ class Document(QObject):
     opened = Signal()  # Another project took this one's place; the other signals follow.
     project_changed = Signal()  # `project`, `scenario` or `changes`, and so `effective`. plans_changed follows.
     plans_changed = Signal()  # Shown or stored plans, the lead approach, or whether they are out of date.
-    proof_changed = Signal()  # `keeps_proving`, or a bound that `proven` gives.
+    what_if_asked = Signal(bool)  # It has a new question; true if the what-if changed, not just the tables.
     what_if_cut = Signal(object)  # A State with the what-if changes that the last edit left nothing to act on.
     selection_changed = Signal()
     saved = Signal()
     cell_requested = Signal(str, object, object)  # Table, row position or None, column name or None.
     committing = Signal()  # Editors hand in what has been typed so far.
+    solve_requested = Signal(bool)  # Whether with the what-if.
     solved = Signal(object)  # The leading plan of a solve that has ended, whether or not it is the one shown.
-    improved = Signal(object)  # A better plan that the proof came upon; it is shown already.
 
     def __init__(self, project: Project | None = None, parent: QObject | None = None) -> None:
         super().__init__(parent)
@@ -53,9 +51,8 @@ class Document(QObject):
         self.studies = StudyStore(self)
         self.jobs = JobQueue(self)
         self.options = SolveOptions(approach="both")  # As set beside the Solve button.
-        self.keeps_proving = False
-        self._bounds: WeakKeyDictionary[Plan, float] = WeakKeyDictionary()
-        self.committing.connect(self.record_proofs)
+        self.proofs = Proofs(self)
+        self.what_if = WhatIfSession()
         self.open(project or Project())
 
     def open(
@@ -66,13 +63,13 @@ class Document(QObject):
         saved: bool = True,
         studies: Iterable[KeptStudy] = (),
     ) -> None:
+        self.what_if.ask("", keeps_plans=False)
         self.jobs.drop()
         self.path = path
         self.selection: tuple[str, tuple[str, ...]] = ("", ())  # A table, and keys of its rows.
         self._state = State(project)
         self._store = PlanStore(project, plans)
-        self._what_if: dict[Approach, Plan] = {}
-        self._approach = LEAD_ORDER[0]
+        self.approach = LEAD_ORDER[0]  # That of `plan`, where there is such a plan.
         self.saved_project = project if saved else None
         self._saved_plans = self.stored_plans
         self.studies.open(studies)
@@ -185,10 +182,15 @@ class Document(QObject):
             scenario = BASE_SCENARIO
         self._store.follow(state.project)
         self.jobs.drop(PROVING)
-        if scenario != self.scenario or not state.changes:
-            self._what_if = {}
-        self._state = replace(state, scenario=scenario)
+        before, self._state = self._state, replace(state, scenario=scenario)
+        is_new_question = self._state.question != before.question
+        if is_new_question:
+            keeps_plans = bool(state.changes) and scenario == before.scenario
+            self.what_if.ask(self.effective.fingerprint if state.changes else "", keeps_plans)
+            self.jobs.drop(WHAT_IF)
         self.project_changed.emit()
+        if is_new_question and state.changes:
+            self.what_if_asked.emit((scenario, state.changes) != (before.scenario, before.changes))
         self.plans_changed.emit()
 
     # Plans
@@ -205,7 +207,8 @@ class Document(QObject):
     @property
     def plans(self) -> dict[Approach, Plan]:
         """The shown plans by approach: the what-if answer if there is one, else the scenario's. Mind `Plan.found`."""
-        return dict(self._what_if) or self.plans_of(self.scenario)
+        shown = self.what_if.shown
+        return {name: shown[name] for name in reversed(LEAD_ORDER) if name in shown} or self.plans_of(self.scenario)
 
     @property
     def plan(self) -> Plan | None:
@@ -218,25 +221,22 @@ class Document(QObject):
         return self.plans_of(BASE_SCENARIO).get(self.plan.approach) if self.plan else None
 
     def lead_of(self, plans: dict[Approach, Plan]) -> Plan | None:
-        return next((plans[approach] for approach in (self._approach, *LEAD_ORDER) if approach in plans), None)
+        return next((plans[approach] for approach in (self.approach, *LEAD_ORDER) if approach in plans), None)
 
     def set_approach(self, approach: Approach) -> None:
         """Choose which of the shown plans is `plan`."""
-        if approach != self._approach:
-            self._approach = approach
+        if approach != self.approach:
+            self.approach = approach
             self.plans_changed.emit()
 
     def is_current(self, plan: Plan) -> bool:
         """Whether a stored or what-if plan still answers the question that it was asked."""
-        if plan not in self._what_if.values():
-            return self._store.is_current(plan)
-        asked = self._state.effective
-        return plan not in self._store.doubted and asked is not None and plan.fingerprint == asked.fingerprint
+        return self.what_if.is_current(plan) if plan in self.what_if.shown.values() else self._store.is_current(plan)
 
     @property
     def out_of_date(self) -> bool:
         """Whether the shown plans are no answer to `effective`."""
-        unanswered = bool(self.changes) and not self._what_if
+        unanswered = bool(self.changes) and not self.what_if.shown
         return any(unanswered or not self.is_current(plan) for plan in self.plans.values())
 
     def store(self, plans: Iterable[Plan]) -> None:
@@ -245,98 +245,24 @@ class Document(QObject):
             self._store.add(plan)
         self.plans_changed.emit()
 
-    def show_what_if(self, plans: Iterable[Plan]) -> None:
-        """Show the answer to the what-if changes in place of the scenario's plans."""
-        in_order = sorted(plans, key=lambda plan: -LEAD_ORDER.index(plan.approach))
-        self._what_if = {plan.approach: plan for plan in in_order} if self.changes else {}
+    def doubt(self, plans: Iterable[Plan]) -> None:
+        """Count stored plans as out of date, as a solve has failed to confirm them."""
+        self._store.doubted.update(list(plans))
         self.plans_changed.emit()
 
-    def solve(self, what_if: bool = True) -> None:
-        """Solve what is on the screen, with `options`. Better plans are shown as they are found."""
-        self.committing.emit()
-        options = replace(self.options, scenario=self.scenario, changes=self.changes if what_if else ())
-        if options.approach == "both" and not self.project.has_money:
-            options = replace(options, approach="forest")
-        self._run("Solving", WHAT_IF if options.changes else SOLVING, options)
-
-    def _run(self, title: str, group: str, options: SolveOptions) -> None:
-        found: dict[Approach, Plan] = {}
-
-        def held() -> dict[Approach, Plan]:
-            plans = self._what_if if options.changes else self.plans_of(options.scenario)
-            return {approach: plan for approach, plan in plans.items() if self.is_current(plan)}
-
-        def take(plans: list[Plan], finished: bool) -> None:
-            for plan in plans:
-                if plan.found:
-                    found[plan.approach] = best_of(held().get(plan.approach), plan, finished)
-                elif plan.approach not in found and not (plan.status == "stopped" and plan.approach in held()):
-                    found[plan.approach] = plan
-            if options.approach != "both" or self._approach == "forest":
-                self._approach = LEAD_ORDER[0] if options.approach == "both" else options.approach
-            if not options.changes:
-                self.store(found.values())
-            elif found and (options.scenario, options.changes) == (self.scenario, self.changes):
-                self.show_what_if((held() | found).values())
-
-        def on_progress(progress: Progress) -> None:
-            if progress.plan:
-                take([progress.plan], finished=False)
-
-        def on_result(plans: list[Plan]) -> None:
-            take(plans, finished=True)
-            if found:
-                self.solved.emit(self.lead_of(found))
-
-        def on_failure(message: str) -> None:
-            if not message:
-                on_result([])
-            else:
-                # Plans that are out of date already become current again if their edit is undone.
-                self._store.doubted.update([plan for plan in held().values() if plan not in found.values()])
-                self.plans_changed.emit()
-
-        job = SolveJob(self.project, options)
-        self.jobs.run(title, job, on_result, on_progress, on_failure, group)
-
-    # The proof in the background
-
-    def set_keeps_proving(self, keeps_proving: bool) -> None:
-        self.keeps_proving = keeps_proving
-        self.proof_changed.emit()
-
-    def tighten(self, plan: Plan, bound: float) -> None:
-        """The plan itself stays as it is for now, so that the views that show it are not built again."""
-        if bound < self._bounds.get(plan, math.inf if plan.bound is None or plan.mills_held else plan.bound):
-            self._bounds[plan] = bound
-            self.proof_changed.emit()
-
-    def proven(self, plan: Plan) -> Plan:
-        """The plan with the tightest bound that is known by now."""
-        return replace(plan, bound=self._bounds[plan], mills_held=False) if plan in self._bounds else plan
-
-    def record_proofs(self) -> None:
-        """Put the tightest bounds into the shown plans, for saving and exporting."""
-        for plan in self.plans.values():
-            if plan in self._bounds and self.is_current(plan):
-                self._replace_shown(plan, self.proven(plan))
-
-    def take_proven(self, plan: Plan) -> None:
-        """The end of a proof: a better plan, or the shown one with its final bound."""
-        shown = self.plans.get(plan.approach)
-        if shown is not None and shown.fingerprint == plan.fingerprint:
-            best = best_of(self.proven(shown), plan, finished=False)
-            self._replace_shown(shown, best)
-            if best.mills != shown.mills:
-                self.improved.emit(best)
-
-    def _replace_shown(self, old: Plan, new: Plan) -> None:
+    def replace_shown(self, old: Plan, new: Plan) -> None:
         if new.mills == old.mills:  # A tighter bound alone is not worth asking to save.
             self._saved_plans = [new if plan is old else plan for plan in self._saved_plans]
-        if old in self._what_if.values():
-            self.show_what_if((self._what_if | {new.approach: new}).values())
+        if old in self.what_if.shown.values():
+            self.what_if.replace_shown(old, new)
+            self.plans_changed.emit()
         else:
             self.store([new])
+
+    def solve(self, what_if: bool = True) -> None:
+        """Ask for a solve of what is on the screen, with `options`."""
+        self.committing.emit()
+        self.solve_requested.emit(what_if)
 
     # Selection
 

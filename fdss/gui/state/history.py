@@ -27,6 +27,11 @@ class State:
     def changes(self) -> tuple[Change, ...]:
         return (*(change for parameter, factor in self.moves for change in parameter.changes(factor)), *self.overrides)
 
+    @property
+    def question(self) -> tuple[object, ...]:
+        """What an answer to the what-if depends on; empty without one."""
+        return (self.scenario, self.changes, (self.effective or self.project).fingerprint) if self.changes else ()
+
     def keeping(self, changes: tuple[Change, ...]) -> "State":
         moves = tuple(
             (parameter, factor) for parameter, factor in self.moves if set(parameter.changes(factor)) <= set(changes)

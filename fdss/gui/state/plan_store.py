@@ -1,7 +1,6 @@
 """Each scenario's plans. Those for a few earlier states of the tables are kept too, so that undo needs no solve."""
 
 from collections.abc import Iterable
-from dataclasses import replace
 from weakref import WeakSet
 
 from fdss.gui.state.history import State
@@ -12,7 +11,6 @@ from fdss.results.reopening import faults_of_saved
 
 LEAD_ORDER: tuple[Approach, ...] = ("integrated", "separate", "forest")
 _STATES_KEPT = 3
-_SAME_NPV = 1e-9
 
 
 class PlanStore:
@@ -76,22 +74,3 @@ class PlanStore:
             applied = State(self._project, scenario).effective
             self._fingerprints[scenario] = applied.fingerprint if applied else ""
         return self._fingerprints[scenario]
-
-
-def best_of(held: Plan | None, new: Plan, finished: bool) -> Plan:
-    """Of two answers to one question, the better plan with the tighter bound.
-
-    Only a finished plan wins a tie, as one that is streamed has no marginal values yet.
-    """
-    if held is None or held.npv is None or new.npv is None or held.fingerprint != new.fingerprint:
-        return new
-    gain = new.npv - held.npv
-    noise = _SAME_NPV * abs(held.npv)
-    best, other = (new, held) if gain > (-noise if finished else noise) else (held, new)
-    if other.bound is None or other.mills_held or (best.status == "optimal" and not best.mills_held):
-        return best
-    is_proven = other.status == "optimal" and (best is held or gain > -noise)
-    bound = other.bound if best.bound is None or best.mills_held else min(best.bound, other.bound)
-    if bound == best.bound and not is_proven:
-        return best
-    return replace(best, bound=bound, status="optimal" if is_proven else "feasible", mills_held=False)

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from PySide6.QtCore import QObject, Signal
 
-from fdss.studies.kept import KeptStudy
+from fdss.studies.storage import KeptStudy
 
 
 class StudyStore(QObject):

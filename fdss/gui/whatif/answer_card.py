@@ -12,7 +12,8 @@ from fdss.presentation.shown import total_harvest
 from fdss.results.formatting import MISSING, money, number, percent, quantity
 from fdss.results.plan import Plan
 from fdss.results.words import APPROACH_TITLES, layout_change, proof_sentence
-from fdss.studies.what_if_job import NEW_MILLS, REPRICED, SAME_MILLS, Answer
+from fdss.studies.what_if import NEW_MILLS, REPRICED, SAME_MILLS, Answer
+from fdss.studies.what_if_session import Phase
 
 _LABELS: dict[Answer, tuple[str, str]] = {
     REPRICED: ("Same plan, re-priced", "The present cuts, mills and flows at the new prices"),
@@ -23,6 +24,7 @@ _WITHOUT_MILLS: dict[Answer, tuple[str, str]] = {NEW_MILLS: ("Re-planned", "Harv
 _FEWEST_LINES = 3
 _MOST_LINES = 10
 _NOTICEABLE = 0.01
+_SLIGHT = 0.0005  # It is shown as 0.0%.
 
 
 class AnswerCard(Card):
@@ -35,6 +37,7 @@ class AnswerCard(Card):
         super().__init__(column(self.heading, grid, self.words, margin=8, spacing=4))
         self._document = document
         self._answers = answers
+        self._session = document.what_if
         self.labels = {name: Elided() for name in _LABELS}
         self.values = {name: Text(bold=True) for name in _LABELS}
         self.differences = {name: Text() for name in _LABELS}
@@ -46,13 +49,12 @@ class AnswerCard(Card):
         grid.setColumnStretch(0, 1)
         self.words.setAlignment(Qt.AlignmentFlag.AlignTop)
         answers.changed.connect(self._refresh)
-        document.project_changed.connect(self._refresh)
         self._refresh()
 
     def _refresh(self) -> None:
         answers = self._answers
         currency = self._document.project.settings.currency
-        reference = answers.reference
+        reference = self._session.reference
         if answers.by_volume:
             self._show_volume()
             return
@@ -73,7 +75,7 @@ class AnswerCard(Card):
             self.values[name].setText(text)
             self.values[name].set_tone("text" if plan and not (waiting and name == NEW_MILLS) else "muted")
             self._show_difference(name, plan, currency)
-        self._say(f"{self._in_words(currency)} {answers.refusal}".strip())
+        self._say(f"{self._in_words(currency)} {self._session.refusal}".strip())
 
     def _show_volume(self) -> None:
         """The one answer for a plan without money."""
@@ -81,7 +83,7 @@ class AnswerCard(Card):
         settings = self._document.effective.settings
         is_sustained = settings.forest_objective == "sustained"
         plan = answers.plans.get(NEW_MILLS)
-        before, after = (_harvest(each, is_sustained) for each in (answers.reference, plan))
+        before, after = (_harvest(each, is_sustained) for each in (self._session.reference, plan))
         title = "Sustained harvest per period" if is_sustained else "Harvest"
         self.heading.setText(f"{title}, from {quantity(before, settings.volume_unit)}" if before else title)
         for name in _LABELS:
@@ -119,30 +121,25 @@ class AnswerCard(Card):
 
     def _show_difference(self, name: Answer, plan: Plan | None, currency: str) -> None:
         label = self.differences[name]
-        reference = self._answers.reference
+        reference = self._session.reference
         if plan is None or plan.npv is None or reference is None or not reference.npv:
             label.clear()
             return
         gain = plan.npv - reference.npv
         label.setText(percent(gain / abs(reference.npv), signed=True))
         label.setToolTip(tooltip(money(gain, currency, signed=True)))
-        label.set_tone("muted" if label.text()[0].isdigit() else "good" if gain > 0 else "bad")
+        is_slight = abs(gain) < _SLIGHT * abs(reference.npv)
+        label.set_tone("muted" if is_slight else "good" if gain > 0 else "bad")
 
     def _in_words(self, currency: str) -> str:
         answers = self._answers
         plan = answers.plans.get(NEW_MILLS)
-        reference = answers.reference
+        reference = self._session.reference
         if not self._document.changes:
             ways = ", type a price, or change a mill on the map" if answers.has_mills else " or type a price"
             return f"Move a slider{ways} to see what it does."
-        if answers.awaits_reference and reference:
-            return "The rest follows when the solve without your changes has ended."
-        if answers.awaits_reference:
-            return "First solving without your changes, to have a plan to compare with…"
-        if answers.working and self._document.jobs.waits(WHAT_IF):
-            return f"Waiting for this to end: {self._document.jobs.title}."
         if answers.working:
-            return "Looking for better mills…" if answers.has_mills and not answers.by_volume else "Planning again…"
+            return self._what_is_under_way()
         if plan is None:
             return "Press Solve to get a plan with these changes."
         if not plan.found:
@@ -161,6 +158,17 @@ class AnswerCard(Card):
             amount = money(abs(reference.npv - plan.npv), currency)
             return f"{_cost_sentence(reference.npv, plan.npv, amount)} {words}"
         return words
+
+    def _what_is_under_way(self) -> str:
+        answers = self._answers
+        jobs = self._document.jobs
+        if self._session.phase is Phase.AWAITING_REFERENCE:
+            if self._session.reference:
+                return "The rest follows when the solve without your changes has ended."
+            return "First solving without your changes, to have a plan to compare with…"
+        if jobs.waits(WHAT_IF):
+            return f"Waiting for this to end: {jobs.title}."
+        return "Looking for better mills…" if answers.has_mills and not answers.by_volume else "Planning again…"
 
     def _harvest_change(self, before: Plan, after: Plan) -> str:
         """Only in the network periods, as prices may not steer the later ones."""

@@ -6,7 +6,7 @@ from dataclasses import replace
 from PySide6.QtWidgets import QWidget
 
 from fdss.gui.common import prompts
-from fdss.gui.state.document import WHAT_IF, Document
+from fdss.gui.state.document import Document
 from fdss.gui.whatif.changes import unused_name, what_if_in_words, with_scenario
 from fdss.project.project import Project
 from fdss.project.scenarios import apply_changes, scenario_changes, scenario_names
@@ -49,7 +49,7 @@ def hand_over(document: Document, plans: Iterable[Plan], scenario: str) -> None:
 
 def _make_permanent(document: Document, text: str, project: Project, scenario: str) -> None:
     """The what-if's answer becomes the scenario's plan. One that is not finished is solved afresh."""
-    unfinished = document.jobs.is_running(WHAT_IF)
+    unfinished = document.what_if.is_working
     plans = [] if unfinished or document.out_of_date else list(document.plans.values())
     document.edit(text, project, scenario, changes=())
     hand_over(document, plans, scenario)

@@ -82,9 +82,7 @@ class SolveBar(QWidget):
         self.solve_action = action(self, "&Solve", document.solve)
         self.solve_action.setShortcuts(QKeySequence.listFromString("F5; Ctrl+R"))
         self.stop_action = action(self, "St&op", document.jobs.stop, "Ctrl+.")
-        self.prove_action = action(
-            self, "Keep pro&ving", lambda: document.set_keeps_proving(not document.keeps_proving)
-        )
+        self.prove_action = action(self, "Keep pro&ving", document.proofs.toggle)
         self.prove_action.setCheckable(True)
         self.options_action = action(self, "Solve o&ptions…", self._choose_options)
         self.solve_button = PrimaryButton("Solve")
@@ -96,7 +94,7 @@ class SolveBar(QWidget):
         layout = row(self.solve_button, self.stop_button, options_button)
         layout.setStretchFactor(self.solve_button, 1)
         self.setLayout(layout)
-        for signal in (document.jobs.busy_changed, document.proof_changed):
+        for signal in (document.jobs.busy_changed, document.proofs.changed):
             signal.connect(self._follow)
         self._follow()
 
@@ -104,7 +102,7 @@ class SolveBar(QWidget):
         jobs = self._document.jobs
         for each in (self.stop_action, self.stop_button):
             each.setEnabled(jobs.busy and not jobs.stopped)
-        self.prove_action.setChecked(self._document.keeps_proving)
+        self.prove_action.setChecked(self._document.proofs.is_on)
         approach = _CHOICES["approach"][1][self._document.options.approach][0]
         self.solve_button.setToolTip(f"Find the best plan: {approach.lower()} (F5)")
 

@@ -13,7 +13,7 @@ from fdss.presentation.studies import study_sections
 from fdss.project.examples import EXAMPLE
 from fdss.solve.control.options import SolveOptions
 from fdss.solve.planner import Planner
-from fdss.studies.kept import StudyQuestion
+from fdss.studies.storage import StudyQuestion
 from tests.support.hand_cases import small, solved
 from tests.support.kept_studies import hand_studies
 

@@ -126,7 +126,7 @@ def test_simulated_forests_are_compared_without_becoming_scenarios(view):
 def test_the_sweep_rings_the_price_at_which_the_mills_change(view):
     view.document.open(RIVALS)
     turn_to(view, "Price sweep")
-    choose(view.sweep.parameter, "Boards price")
+    choose(view.sweep.choice, "Boards price")
     view.run(view.sweep)
     plot = view.chart.figure.plots[0]
     assert plot.places.label == "Boards price ($/m³)"
@@ -185,7 +185,7 @@ def test_studies_are_saved_reopened_and_discarded(view, tmp_path):
     document = view.document
     turn_to(view, "Price sweep")
     for label in ("Boards price", "Haul cost"):
-        choose(view.sweep.parameter, label)
+        choose(view.sweep.choice, label)
         view.catch_up()
         assert view.message.text().startswith("Choose a price")
         view.run(view.sweep)
@@ -203,7 +203,7 @@ def test_studies_are_saved_reopened_and_discarded(view, tmp_path):
     assert stamped(view) and "scenario base" in view.notes.toPlainText()
     document.set_scenario("base")
 
-    choose(view.sweep.parameter, "Boards price")
+    choose(view.sweep.choice, "Boards price")
     document.edit("Rename", PROJECT.with_cells("products", "product", [0], ["Planks"]))
     assert stamped(view) and view.chart.figure.title.startswith("NPV against Boards price")
     assert not view.sweep.run_button.isEnabled()

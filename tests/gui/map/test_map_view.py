@@ -15,6 +15,7 @@ from fdss.gui.map.view import MapView
 from fdss.gui.state.document import Document
 from fdss.presentation.colours import CATEGORICAL
 from fdss.project.project import Project
+from fdss.studies.what_if import NEW_MILLS
 from tests.support.drawn import (
     LEFT,
     choose,
@@ -239,7 +240,8 @@ def test_dragging_a_mill_moves_it(solved):
     canvas, document = solved.canvas, solved.document
     drag(solved, mill_centre(canvas.frame, canvas.base_map, canvas.network.mills[0]).toPoint(), at(solved, 90, 40))
     assert rules(solved) == [("Saw", "Ford", "forbid", 0), ("Saw", "Port", "require", 2000)]
-    document.show_what_if([hand_plan(document.effective, site="Port")])
+    document.what_if.take(NEW_MILLS, hand_plan(document.effective, site="Port"), finished=True)
+    document.plans_changed.emit()
     solved.catch_up()
     assert [(mark.mill.site, mark.style) for mark in canvas.network.mills] == [("Port", "required"), ("Ford", "absent")]
 

@@ -5,7 +5,7 @@ import pytest
 from fdss.gui.compare.view import CompareView
 from fdss.gui.results.cards import headlines
 from fdss.solve.control.options import SolveOptions
-from fdss.studies.what_if_job import NEW_MILLS, REPRICED
+from fdss.studies.what_if import NEW_MILLS, REPRICED
 from tests.support.drawn import shown, turn_to
 from tests.support.hand_cases import log_seller
 

@@ -11,7 +11,7 @@ from fdss.presentation.colours import table_colours
 from fdss.project.edits import without_rows
 from fdss.project.scenarios import Change, apply_scenario, scenario_names
 from fdss.results.formatting import money
-from fdss.studies.what_if_job import NEW_MILLS, REPRICED, SAME_MILLS
+from fdss.studies.what_if import NEW_MILLS, REPRICED, SAME_MILLS
 from tests.support import solver_jobs
 from tests.support.drawn import pixels_of
 
@@ -175,7 +175,7 @@ def test_the_summary_follows_the_proof(user):
     user.menu("View", "Results")
     results = user.bench.results.view()
     user.wait(lambda: "over 50% better" in results.content.text)
-    user.document.tighten(user.document.plan, user.document.plan.npv * 1.02)
+    user.document.proofs.tighten(user.document.plan, user.document.plan.npv * 1.02)
     user.wait(lambda: "Integrated: No plan can be more than 2% better." in results.content.text)
 
 
@@ -191,10 +191,10 @@ def test_switching_the_proof_off_keeps_what_it_reached_and_is_remembered(user, n
     loosely_proven(user)
     user.menu("Plan", "Keep proving")
     plan = user.document.plan
-    user.document.tighten(plan, plan.npv * 1.02)
+    user.document.proofs.tighten(plan, plan.npv * 1.02)
     user.menu("Plan", "Keep proving")
     assert not user.document.jobs.is_running(PROVING) and user.document.plan.gap == pytest.approx(0.02)
-    assert not new_user().document.keeps_proving
+    assert not new_user().document.proofs.is_on
 
 
 def test_a_moved_group_follows_its_members(user):
@@ -241,7 +241,7 @@ def test_a_solver_that_dies_is_reported_and_the_next_solve_works(user, monkeypat
     project = user.document.project
     user.will("OK")
     with monkeypatch.context() as patch:
-        patch.setattr("fdss.gui.state.document.SolveJob", lambda *_: solver_jobs.dying)
+        patch.setattr("fdss.gui.state.solving.SolveJob", lambda *_: solver_jobs.dying)
         user.solve()
     assert "ended unexpectedly" in user.read[0]
     assert user.document.project is project and user.document.plan.found and user.document.out_of_date
@@ -297,8 +297,9 @@ def test_the_three_answers(user):
     assert card.values[REPRICED].text() == money(base.npv - lost, "$")
     assert user.panel.sliders.rows["Lumber"].box.value() == 161
     user.wait_until_idle()
+    answers = user.panel.answers.plans
     assert answers[REPRICED].npv - 1 <= answers[SAME_MILLS].npv < answers[NEW_MILLS].npv
-    assert sorted(answers[SAME_MILLS].mills) == sorted(base.mills) and answers[SAME_MILLS].status == "feasible"
+    assert sorted(answers[SAME_MILLS].mills) == sorted(base.mills) and answers[SAME_MILLS].mills_held
     assert user.document.plan is answers[NEW_MILLS] and "Sawmill" in card.words.text()
     user.click("Reset")
     assert user.document.plan is base and user.panel.sliders.rows["Lumber"].slider.value() == 100

@@ -2,7 +2,8 @@ from dataclasses import replace
 
 import pytest
 
-from fdss.gui.state.plan_store import PlanStore, best_of
+from fdss.gui.state.plan_store import PlanStore
+from fdss.studies.better_plan import best_of
 from tests.support.drawn import hand_plan, two_valleys
 
 PROJECT = two_valleys()

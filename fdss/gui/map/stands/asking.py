@@ -8,7 +8,7 @@ from PySide6.QtCore import QObject, Signal
 
 from fdss.gui.state.document import Document
 from fdss.results.plan import Plan
-from fdss.studies.stand_job import StandChoicesJob
+from fdss.studies.jobs import StudyJob, weigh_stand
 
 if TYPE_CHECKING:
     from fdss.solve.stand_choices import StandChoice
@@ -50,7 +50,7 @@ class ChoiceFinder(QObject):
         options = replace(
             document.options, approach=plan.approach, scenario=document.scenario, changes=document.changes
         )
-        job = StandChoicesJob(document.project, replace(options, mills=plan.mills), plan.fingerprint, row)
+        job = StudyJob(weigh_stand, document.project, replace(options, mills=plan.mills), plan.fingerprint, row)
         take = partial(self._take, question)
         document.jobs.run("Weighing the stand's choices", job, take, on_failure=lambda _: take(None), group=_GROUP)
 
