@@ -1,5 +1,6 @@
-"""Where the files that ship with the program are: in a checkout, an installed wheel or a frozen bundle."""
+"""Where the program's own files are: those that ship with it, in a checkout, a wheel or a bundle, and its logs."""
 
+import os
 import sys
 from pathlib import Path
 
@@ -28,6 +29,17 @@ def sample_projects() -> dict[str, Path]:
 def sample_inventory() -> Path:
     """The Excel inventory that the tutorial starts from."""
     return _shipped_folder("sample_projects") / "valley-inventory.xlsx"
+
+
+def log_folder() -> Path:
+    """For the command line, which has no Qt to ask. It is the folder that the window uses."""
+    if sys.platform == "win32":
+        data = os.environ.get("LOCALAPPDATA") or "~/AppData/Local"
+    elif sys.platform == "darwin":
+        data = "~/Library/Application Support"
+    else:
+        data = os.environ.get("XDG_DATA_HOME") or "~/.local/share"
+    return Path(os.path.expanduser(data), "fdss", "fdss", "logs")  # noqa: PTH111  Path's own raises without a home.
 
 
 def _shipped_folder(name: str) -> Path:

@@ -9,7 +9,9 @@ from contextlib import closing
 
 from fdss.cli.console import BAD_INPUT, NO_PLAN, json_alone_on_stdout, print_json, tell, tolerate_any_encoding
 from fdss.cli.parser import parse
+from fdss.locations import log_folder
 from fdss.project.problems import InputError, Problem
+from fdss.solve.log import solver_log
 from fdss.solve.worker import SolverProcess
 
 _SOLVING = ("solve", "sweep", "tornado", "hedge")
@@ -45,7 +47,10 @@ def _run(words: list[str]) -> int:
                 solver.start()  # It loads its libraries while this process loads its own.
             args = parse(words)
             args.solver = solver
-            return args.run(args)
+            if "log" not in args:  # It is no command that solves.
+                return args.run(args)
+            with solver_log(log_folder(), args.log):
+                return args.run(args)
     except SystemExit as leaving:  # After --help or --version.
         return leaving.code if isinstance(leaving.code, int) else 0
     except InputError as error:

@@ -105,6 +105,7 @@ def _add_solving_flags(parser: _Parser, approaches: tuple[str, ...], limit_is_fo
 
     limit_help = f"for {limit_is_for} (default: %(default)g)"
     parser.add_argument("--time-limit", type=_POSITIVE, default=DEFAULT_TIME_LIMIT, metavar="SECONDS", help=limit_help)
+    parser.add_argument("--log", action="store_true", help="print every step of the solver on standard error")
     if approaches:
         parser.add_argument("--approach", choices=approaches, default=approaches[0], help="default: %(default)s")
         parser.add_argument("--method", choices=METHODS, default="auto", help="whole: one MIP, for small projects")

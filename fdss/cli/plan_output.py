@@ -42,7 +42,7 @@ def plan_json(plan: Plan) -> dict[str, Any]:
         "notes": plan.notes,
         "shortfalls": plan.table("shortfalls").to_dict("records"),
         "conflicts": plan.table("conflicts").to_dict("records"),
-        **({"carbon": plan.table("carbon").to_dict("records")} if "carbon" in plan.tables else {}),
+        **{name: plan.table(name).to_dict("records") for name in ("carbon", "mends") if name in plan.tables},
     }
 
 

@@ -96,6 +96,7 @@ class Estate:
         arcs = np.arange(len(self.graph.tail))
         pieces = [self._outputs(part) for part in np.array_split(arcs, len(arcs) // _ARCS_AT_ONCE + 1)]
         self.outputs = sparse.vstack(pieces, format="csr")  # [arc, output], per unit of area.
+        self.typical_outputs = self._evenly_shared_areas() @ self.outputs  # Only their sizes mean anything.
 
     @property
     def node_region(self) -> np.ndarray:
@@ -153,6 +154,17 @@ class Estate:
         other.supply = supply[nodes]
         other.outputs = self.outputs[arcs]
         return other, arcs
+
+    def _evenly_shared_areas(self) -> np.ndarray:
+        """The area on each arc when every node shares its area evenly, so that all that can be yielded is."""
+        graph = self.graph
+        arc_count = np.diff(graph.first_arc)
+        node_area = np.append(self.supply, 0.0)
+        arc_area = np.zeros(len(graph.tail))
+        for nodes, arcs, _ in reversed(graph.layer_slices):
+            arc_area[arcs] = np.repeat(node_area[nodes] / arc_count[nodes], arc_count[nodes])
+            node_area += np.bincount(graph.head[arcs], arc_area[arcs], len(node_area))
+        return arc_area
 
     def _numbered(self, *shape: int) -> np.ndarray:
         numbers = self.output_count + np.arange(np.prod(shape, dtype=int)).reshape(shape)

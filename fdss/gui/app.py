@@ -14,7 +14,8 @@ from PySide6.QtWidgets import QApplication
 from fdss.gui.common import theme
 from fdss.gui.shell.menus import chosen_look
 from fdss.gui.shell.window import MainWindow
-from fdss.locations import resource, sample_projects
+from fdss.locations import log_folder, resource, sample_projects
+from fdss.solve.log import solver_log
 
 _COLLECT_EVERY_MS = 500
 
@@ -24,7 +25,8 @@ def run(path: Path | None) -> int:
     application = QApplication(sys.argv[:1])
     window = start(path)
     sys.excepthook = partial(on_error, window)
-    return application.exec()
+    with solver_log(log_folder()):
+        return application.exec()
 
 
 def start(path: Path | None) -> MainWindow:

@@ -6,7 +6,7 @@ import numpy as np
 
 from fdss.model.cash import Cash
 from fdss.model.instance import Instance
-from fdss.model.program import Limit, Program
+from fdss.model.program import Limit, Program, Source, own_unit
 
 _FLOW_RULES = {"non_declining": "Non-declining harvest", "even": "Even harvest"}
 _SUMMARY_MISS_PRICE = 10.0
@@ -23,8 +23,9 @@ def harvest_volumes(program: Program, instance: Instance) -> np.ndarray:
     estate = instance.estate
     axes = estate.wood_types, range(1, estate.periods + 1)
     ruled = (instance.project.values("wood_types", "flow_rule") != "none")[:, None]
-    harvest = program.add_columns("harvest", axes, instance.volume, where=ruled)
-    rows = program.add_rows("harvest_volume", axes, instance.volume, 0.0, 0.0, where=ruled)
+    scale = instance.wood_units[:, None]
+    harvest = program.add_columns("harvest", axes, scale, where=ruled)
+    rows = program.add_rows("harvest_volume", axes, scale, 0.0, 0.0, where=ruled)
     program.put_outputs(rows, estate.harvest)
     program.put(rows, harvest, -1.0)
     return harvest
@@ -45,27 +46,30 @@ def flow_rules(program: Program, instance: Instance, harvest: np.ndarray) -> Non
         axes = ([row["wood_type"]], later)
         if rule == "none":
             continue
+        scale = instance.wood_units[wood]
         reference = harvest[wood, 0] if rule == "even" else harvest[wood, :-1]
         sides = [("least", 1.0, 0.0, np.inf, "falls {amount} too low")]
         sides += [("most", -1.0, -np.inf, 0.0, "rises {amount} too high")] if rule == "even" else []
         for side, sign, lower, upper, miss in sides:
-            rows = program.add_rows(f"{side}_harvest", axes, instance.volume, lower, upper)
+            rows = program.add_rows(f"{side}_harvest", axes, scale, lower, upper)
             program.put(rows, harvest[wood, 1:])
             program.put(rows, reference, -(1 - sign * tolerance))
             if penalty is None:
-                program.limits.append(Limit(_FLOW_RULES[rule], *axes, rows, sign, unit, f"the harvest {miss}"))
-            else:
-                program.put(
-                    rows, program.add_columns(f"{side}_harvest_shortfall", axes, instance.volume, -penalty), sign
+                source = Source("wood_types", "flow_tolerance", wood, per_unit=None, is_share=True)
+                program.limits.append(
+                    Limit(_FLOW_RULES[rule], *axes, rows, sign, unit, f"the harvest {miss}", source=source)
                 )
+            else:
+                program.put(rows, program.add_columns(f"{side}_harvest_shortfall", axes, scale, -penalty), sign)
 
 
 def forest_rules(program: Program, instance: Instance) -> None:
     """minimum <= the group's harvest, growing stock, old area or young area <= maximum, in each period."""
     estate = instance.estate
-    for rule, outputs in zip(estate.rules, estate.measures, strict=True):
+    for position, (rule, outputs) in enumerate(zip(estate.rules, estate.measures, strict=True)):
         axes = rule.group_names, [period + 1 for period in rule.periods]
-        scale = instance.area if rule.measure.is_area else instance.volume
+        common = instance.area if rule.measure.is_area else instance.volume
+        usual = estate.typical_outputs[outputs].max(axis=1, initial=0.0, keepdims=True)
         unit = instance.project.unit(rule.measure.unit)
         what = rule.measure.noun
         whole = rule.group_totals(estate.stand_area) if rule.measure.is_share else None
@@ -75,11 +79,32 @@ def forest_rules(program: Program, instance: Instance) -> None:
             ("least", 1.0, least, np.inf, least > 0, "reaches {level}, and its minimum is {limit}"),
             ("most", -1.0, -np.inf, most, ~np.isnan(most), "is {level}, and its maximum is {limit}"),
         ):
+            scale = own_unit(common, usual, lower if sign > 0 else upper)
             rows = program.add_rows(f"{side}_{rule.name}", axes, scale, lower, upper, where=present)
             program.put_outputs(rows, outputs)
             program.limits.append(
-                Limit(rule.name, *axes, rows, sign, unit, f"the {what} {miss}", is_one_per_place=False, whole=whole)
+                Limit(
+                    rule.name,
+                    *axes,
+                    rows,
+                    sign,
+                    unit,
+                    f"the {what} {miss}",
+                    is_one_per_place=False,
+                    whole=whole,
+                    source=_source(instance, position, sign, whole),
+                )
             )
+
+
+def _source(instance: Instance, position: int, sign: float, whole: np.ndarray | None) -> Source:
+    """Of one side of the estate's rule at this position. The one after the table's rows is the ending stock."""
+    project = instance.project
+    if position == project.row_count("forest_rules"):
+        today = instance.estate.rules[position].minimum[0] / project.setting("ending_stock")
+        return Source("settings", "ending_stock", per_unit=today, is_share=True)
+    per_unit = 1.0 if whole is None else whole[:, None]
+    return Source("forest_rules", "minimum" if sign > 0 else "maximum", position, per_unit, whole is not None)
 
 
 def highest_floor(program: Program, instance: Instance) -> None:

@@ -53,10 +53,15 @@ class Industry:
 
         self.least_sales = np.zeros((len(self.products), self.prices.periods))
         self.most_sales = np.full_like(self.least_sales, np.inf)
-        for row in project.rows("sales_limits"):
-            cells = self.products.index(row["product"]), period_range(row, self.prices.periods)
-            self.least_sales[cells] = np.fmax(self.least_sales[cells], row["minimum"])
-            self.most_sales[cells] = np.fmin(self.most_sales[cells], row["maximum"])
+        # The row of the table that sets each limit: the strictest of those that cover it.
+        self.sales_limit_row = {side: np.zeros(self.least_sales.shape, dtype=int) for side in ("minimum", "maximum")}
+        for position, row in enumerate(project.rows("sales_limits")):
+            product = self.products.index(row["product"])
+            for period in period_range(row, self.prices.periods):
+                for side, limits, sign in (("minimum", self.least_sales, 1), ("maximum", self.most_sales, -1)):
+                    if sign * row[side] > sign * limits[product, period]:
+                        limits[product, period] = row[side]
+                        self.sales_limit_row[side][product, period] = position
         self.buyers = _markets(project, "sell")
         self.sellers = _markets(project, "buy")
 

@@ -3,9 +3,9 @@
 import numpy as np
 
 from fdss.model.instance import Instance
-from fdss.model.mill_options import Layout
+from fdss.model.mill_options import BUDGET, Layout
 from fdss.model.network import Network
-from fdss.model.program import Limit, Program
+from fdss.model.program import Limit, Program, Source
 
 
 def level_limits(instance: Instance, layout: Layout) -> tuple[np.ndarray, np.ndarray]:
@@ -88,7 +88,10 @@ class MillChoice:
             self._program.put(rows, self.build, rule.amounts)
             sign = 1.0 if np.isfinite(rule.lower) else -1.0
             miss = "it is missed by {amount}"
-            self._program.limits.append(Limit(rule.rule, [rule.where], [None], rows[:, None], sign, rule.unit, miss))
+            source = Source("settings", "capital_budget") if rule.rule == BUDGET else None
+            self._program.limits.append(
+                Limit(rule.rule, [rule.where], [None], rows[:, None], sign, rule.unit, miss, source=source)
+            )
 
     def link_limits(self) -> None:
         """haul <= the region's most logs x open. Implied by the rest, but it tightens the relaxation."""

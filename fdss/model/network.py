@@ -3,8 +3,9 @@
 import numpy as np
 
 from fdss.model.cash import FOREST, Cash
+from fdss.model.industry import Markets
 from fdss.model.instance import Instance
-from fdss.model.program import Limit, Program
+from fdss.model.program import Limit, Program, Source, own_unit
 
 UNDELIVERED = "Wood that no mill can take"
 
@@ -77,7 +78,8 @@ class Network:
         grown = np.bincount(estate.outputs.indices, minlength=estate.output_count)[estate.logs] > 0
         self._grown = grown @ (self.pooling > 0)
         axes = industry.regions, industry.log_types, self.periods
-        self.supply_rows = self._program.add_rows("log_supply", axes, self._instance.volume, 0.0, 0.0, self._grown)
+        scale = own_unit(self._instance.volume, self._instance.usual_logs)[:, None]
+        self.supply_rows = self._program.add_rows("log_supply", axes, scale, 0.0, 0.0, self._grown)
         self._program.put_outputs(self.supply_rows[:, :, None, :], estate.logs[..., None], self.pooling)
         self._must_leave(self.supply_rows, industry.regions, industry.log_types)
 
@@ -182,7 +184,7 @@ class Network:
         self.cash.book("revenue", FOREST, self.sell, self.cash.mean(industry.prices.market)[markets.row])
         self.cash.book("haul", FOREST, self.sell, cost)
         self._program.put(self.supply_rows[:, markets.log], self.sell, -1.0)
-        self._program.put(self._market_limits(markets.names, markets.most), self.sell)
+        self._program.put(self._market_limits(markets), self.sell)
 
     def log_purchases(self) -> None:
         """buy[market, slot, period group], up to the market's max_volume."""
@@ -197,14 +199,16 @@ class Network:
         self.cash.book("stumpage", self._mill, self.buy, self.cash.mean(industry.prices.market)[markets.row, None])
         self.cash.book("haul", self._mill, self.buy, cost)
         self._feed_logs(self.buy, conversion)
-        self._program.put(self._market_limits(markets.names, markets.most)[:, None], self.buy)
+        self._program.put(self._market_limits(markets)[:, None], self.buy)
 
-    def _market_limits(self, names: list[str], most: np.ndarray) -> np.ndarray:
-        axes = (names, self.periods)
-        most = most[:, None]
-        rows = self._program.add_rows("market_volume", axes, self._instance.volume, -np.inf, most, np.isfinite(most))
+    def _market_limits(self, markets: Markets) -> np.ndarray:
+        axes = (markets.names, self.periods)
+        most = markets.most[:, None]
+        scale = own_unit(self._instance.volume, self._instance.usual_logs[markets.log, None], most)
+        rows = self._program.add_rows("market_volume", axes, scale, -np.inf, most, np.isfinite(most))
+        source = Source("log_markets", "max_volume", markets.row[:, None])
         self._program.limits.append(
-            Limit("Log market limit", *axes, rows, -1.0, self._unit, "trade is {amount} over it")
+            Limit("Log market limit", *axes, rows, -1.0, self._unit, "trade is {amount} over it", source=source)
         )
         return rows
 
@@ -215,6 +219,7 @@ class Network:
         scale = self._instance.volume * industry.level_per_volume[industry.product_type]
         scale = (scale * np.where(industry.output > 0, industry.output, 1.0))[:, None]
         makes = (industry.product_type[:, None] == self.mill_type) * industry.output[:, None]
+        usual_units = self._instance.usual_logs.sum() / self._instance.volume
         least = industry.least_sales @ self.pooling
         unlimited = np.isinf(industry.most_sales)
         most = np.where(unlimited, 0.0, industry.most_sales) @ self.pooling
@@ -222,9 +227,12 @@ class Network:
             ("Least sales", 1.0, least, np.inf, least > 0, "sales fall {amount} short"),
             ("Most sales", -1.0, -np.inf, most, ~(unlimited @ (self.pooling > 0)), "sales are {amount} too high"),
         ):
-            rows = self._program.add_rows(rule.lower().replace(" ", "_"), axes, scale, lower, upper, present)
+            unit = own_unit(scale, scale * usual_units, lower if sign > 0 else upper)
+            rows = self._program.add_rows(rule.lower().replace(" ", "_"), axes, unit, lower, upper, present)
             self._program.put(rows[:, None], self.level, makes[..., None])
-            self._program.limits.append(Limit(rule, *axes, rows, sign, "units", miss))
+            column = "minimum" if sign > 0 else "maximum"
+            source = Source("sales_limits", column, industry.sales_limit_row[column][:, np.array(self.periods) - 1])
+            self._program.limits.append(Limit(rule, *axes, rows, sign, "units", miss, source=source))
 
 
 def _distances(to_sites: np.ndarray, sites: np.ndarray) -> np.ndarray:

@@ -10,6 +10,20 @@ from scipy import sparse
 
 Axes = Sequence[Sequence[Any]]
 
+_LEAST_ROW_SIZE = 10.0  # In solver units, where a rule counts as kept to a millionth of one.
+_LEAST_LIMIT_SHARE = 1e-3  # Of what a row usually holds. A smaller limit is lost in the rounding of its terms.
+_LEAST_UNIT_SHARE = 1e-7  # Of the common unit, to keep coefficients within what the simplex method can take.
+
+
+def own_unit(common: Any, usual: Any, limit: Any = np.nan) -> np.ndarray:
+    """The unit in which solvers count a row: the common one, or a finer one if the row is small beside it.
+
+    A row's size is its limit, or what it usually holds if the limit is 0 or there is none.
+    """
+    limit = np.abs(np.nan_to_num(limit, posinf=0.0, neginf=0.0))
+    size = np.where(limit > 0, np.maximum(limit, _LEAST_LIMIT_SHARE * usual), usual)
+    return np.where(size > 0, np.clip(size / _LEAST_ROW_SIZE, _LEAST_UNIT_SHARE * common, common), common)
+
 
 @dataclass(frozen=True)
 class Block:
@@ -18,6 +32,17 @@ class Block:
     name: str
     axes: Axes
     index: np.ndarray  # Shaped like the axes; -1 where there is no row or column.
+
+
+@dataclass(frozen=True)
+class Source:
+    """The cells of the tables in which the user wrote a limit. Arrays broadcast to the limit's [where, period]."""
+
+    table: str
+    column: str  # Or the name of a setting.
+    position: Any = 0  # Of the row in its table.
+    per_unit: Any = 1.0  # What one unit of the cell is in the program's row. None for a tolerance, which multiplies.
+    is_share: bool = False
 
 
 @dataclass(frozen=True)
@@ -34,6 +59,7 @@ class Limit:
     is_balance: bool = False  # Material that must go somewhere, rather than a rule that the user wrote.
     is_one_per_place: bool = True  # Whether the user wrote each `where` as a rule of its own.
     whole: np.ndarray | None = None  # Where the user wrote a share: of how much, for each `where`.
+    source: Source | None = None  # Where one figure sets it, so that a conflict can say what to type there.
 
 
 class Side:

@@ -15,7 +15,7 @@ from fdss.project.project import Project
 from fdss.results.plan import ANY_WOOD, VOLUME_PREFIX
 
 _MOST_AGE_CLASSES = 12
-_ROUNDING = 1e-7  # Of the largest harvest: a shortfall below this is noise.
+_ROUNDING = 1e-7  # Of the wood type's largest harvest: a shortfall below this is noise.
 
 
 def long_table(values: np.ndarray, name: str, kept: np.ndarray | None = None, **axes: object) -> pd.DataFrame:
@@ -183,7 +183,7 @@ def _shortfall(project: Project, volume: np.ndarray) -> np.ndarray:
     decline = (1 - tolerance) * volume[:, :-1] - volume[:, 1:]
     unevenness = np.abs(volume[:, 1:] - volume[:, :1]) - tolerance * volume[:, :1]
     missed = np.select([rule == "non_declining", rule == "even"], [decline, unevenness], 0.0)
-    return np.pad(np.where(missed > _ROUNDING * volume.max(initial=0.0), missed, 0.0), ((0, 0), (1, 0)))
+    return np.pad(np.where(missed > _ROUNDING * volume.max(axis=1, keepdims=True), missed, 0.0), ((0, 0), (1, 0)))
 
 
 def _ending_stock(estate: Estate, arc_area: np.ndarray) -> np.ndarray:

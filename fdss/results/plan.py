@@ -72,6 +72,8 @@ PLAN_TABLES: dict[str, tuple[str, ...]] = {
     "alternatives": ("alternative", "npv", "loss", "mill_type", "site", "capacity"),
     # When there is no plan: rules that cannot hold together, and how far each alone would have to give.
     "conflicts": ("rule", "where", "period", "amount", "unit", "message"),
+    # Figures to type, each into one cell that is addressed as in a scenario. gives_plan: a solve with it has found one.
+    "mends": ("table", "row", "column", "value", "gives_plan", "message"),
 }
 
 

@@ -1,6 +1,8 @@
 """One approach on one project, from its instance to its plan."""
 
+import logging
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 from fdss.forest.estate import Estate
@@ -9,17 +11,23 @@ from fdss.model.instance import Instance
 from fdss.model.mill_options import Layout
 from fdss.project.project import Project
 from fdss.results.harvest_tables import Harvest, harvest_from
-from fdss.results.plan import Approach, Mill, Plan, Status, unproven
+from fdss.results.plan import Approach, Mill, Plan, unproven
+from fdss.solve.backends.clp import SolverError
+from fdss.solve.conflicts.diagnosis import explain
 from fdss.solve.control.clock import Clock, Interrupted
 from fdss.solve.control.crew import Assistant, Crew
 from fdss.solve.control.options import Progress, SolveOptions
-from fdss.solve.infeasibility import explain
+from fdss.solve.control.regime import regime_of
+from fdss.solve.control.tuning import TIME_SHARE
+from fdss.solve.control.verdict import Cause, verdict_without_plan
 from fdss.solve.lp.fixed_layout import Solution
 from fdss.solve.lp.incumbent import Incumbent
 from fdss.solve.lp.warm_start import WarmStart
 from fdss.solve.plan_builder import PlanBuilder
 from fdss.solve.strategy import WarmStartCache, choose_layout, hold_layout, keep_proving
 from fdss.solve.sustained import sustain
+
+_log = logging.getLogger(__name__)
 
 OnProgress = Callable[[Progress], None] | None
 
@@ -37,13 +45,14 @@ class ForestCache:
     key: tuple[object, ...]
     estates: dict[bool, Estate] = field(default_factory=dict)
     most_volume: tuple[Solution, Harvest] | None = None
-    memories: dict[Approach, WarmStartCache] = field(default_factory=dict)
+    caches: dict[Approach, WarmStartCache] = field(default_factory=dict)
     fingerprint: str = ""  # Of the project that was solved last.
     last_integrated: dict[tuple[str, frozenset[Mill]], WarmStart] = field(default_factory=dict)  # By question.
 
     def estate(self, project: Project, with_mills: bool) -> Estate:
         if with_mills not in self.estates:
-            self.estates[with_mills] = Estate(project, with_mills)
+            with Clock().stage("Building the forest"):
+                self.estates[with_mills] = Estate(project, with_mills)
         return self.estates[with_mills]
 
 
@@ -58,7 +67,10 @@ class ApproachRun:
         clock: Clock,
         on_progress: OnProgress,
         assistants: Sequence[Assistant],
+        explains: bool = True,
     ) -> None:
+        """Unless it `explains`, a verdict of infeasible comes without its conflicts."""
+        self._explains = explains
         self._forest = forest
         self._project = project
         self._options = options
@@ -83,7 +95,8 @@ class ApproachRun:
                 return _adopted(rivals[0], self._clock)
             return self._without_plan(interruption.status)
 
-    def _without_plan(self, status: Status) -> Plan:
+    def _without_plan(self, cause: Cause | None) -> Plan:
+        status = verdict_without_plan(False, cause)
         return replace(self._blank, status=status, seconds=self._clock.elapsed, notes=(_NO_PLAN[status],))
 
     def _most_volume(self, on_progress: OnProgress = None) -> tuple[Incumbent, Harvest | None]:
@@ -121,7 +134,7 @@ class ApproachRun:
     def _forest_plan(self) -> Plan:
         incumbent, harvest = self._most_volume(self._on_progress)
         if harvest is None:
-            return self._infeasible(incumbent.instance, None)
+            return self._no_plan(incumbent, None)
         return PlanBuilder(self._project, self._blank, self._clock, None, harvest).plan(incumbent)
 
     def _mill_plan(self, rivals: list[Plan]) -> Plan:
@@ -133,64 +146,76 @@ class ApproachRun:
         if options.approach == "separate":
             forest, harvest = self._most_volume()
             if harvest is None:
-                return self._infeasible(forest.instance, None)
+                return self._no_plan(forest, None)
             penalty = (project.settings.flow_penalty or 0.0) * float(harvest.shortfall.sum())
             instance = replace(instance, fixed_outputs=harvest.outputs(instance.estate), fixed_penalty=penalty)
+        _log.info("Planning by the %s approach, in %s", options.approach, regime_of(instance))
         builder = PlanBuilder(project, self._blank, self._clock, self._on_progress, harvest)
         incumbent = Incumbent(instance, builder.stream)
-        memory = self._forest.memories.setdefault(self._blank.approach, WarmStartCache())
+        cache = self._forest.caches.setdefault(self._blank.approach, WarmStartCache())
         try:
             if held is None:
                 self._say(
                     "Choosing mills for the planned harvest" if harvest else "Choosing harvest and mills together"
                 )
-                self._choose(incumbent, memory, rivals)
+                self._choose(incumbent, cache, rivals)
             else:
-                hold_layout(incumbent, held, options, self._clock, memory)
+                hold_layout(incumbent, held, options, self._clock, cache)
         except Interrupted:
             if incumbent.best is None or any(incumbent.value < (rival.npv or 0.0) for rival in rivals):
                 raise
         if incumbent.best is None:
-            if incumbent.is_infeasible:
-                return self._infeasible(instance, held)
-            self._clock.tick()
-            return self._without_plan("time_limit" if incumbent.method.startswith("whole") else "not_found")
-        memory.remember(incumbent.best)
+            return _adopted(rivals[0], self._clock) if rivals else self._no_plan(incumbent, held)
+        cache.remember(incumbent.best)
         if options.approach == "integrated" and incumbent.best.is_final:
             mills = frozenset(map(Mill._make, instance.mills.options.mills(incumbent.best.layout)))
             self._forest.last_integrated = {(project.fingerprint, mills): incumbent.best.guess}
         if held is None and options.to_prove is None:
             found = [instance.mills.options.mills(layout) for layout in incumbent.different_layouts()]
-            memory.layouts = found if len(found) > 1 or options.start is None else [*found, *memory.layouts[1:]]
+            cache.layouts = found if len(found) > 1 or options.start is None else [*found, *cache.layouts[1:]]
         return builder.plan(incumbent)
 
-    def _choose(self, incumbent: Incumbent, memory: WarmStartCache, rivals: list[Plan]) -> None:
+    def _choose(self, incumbent: Incumbent, cache: WarmStartCache, rivals: list[Plan]) -> None:
         options = self._options
         crew = Crew(incumbent.instance, self._assistants)
         try:
             if options.to_prove is None:
-                choose_layout(incumbent, options, self._clock, memory, crew)
+                choose_layout(incumbent, options, self._clock, cache, crew)
             else:
                 layout = incumbent.instance.mills.options.layout(options.to_prove)
-                keep_proving(incumbent, layout, self._clock, memory, crew)
+                keep_proving(incumbent, layout, self._clock, cache, crew)
         finally:
             crew.dismiss()
         for rival in rivals:
             if incumbent.value < (rival.npv or 0.0) - incumbent.tolerance:
                 incumbent.offer(incumbent.instance.mills.options.layout(rival.mills), self._clock)
 
-    def _infeasible(self, instance: Instance, held: Layout | None) -> Plan:
+    def _no_plan(self, incumbent: Incumbent, held: Layout | None) -> Plan:
+        """The answer when the solve has ended without a plan."""
+        if not incumbent.is_infeasible:
+            return self._without_plan(self._clock.interruption)
+        plan = replace(self._blank, status=verdict_without_plan(True, None))
+        if not self._explains:
+            return plan
         self._say("There is no plan. Finding out why")
-        conflicts, notes = explain(instance, held, self._clock)
-        if instance.fixed_outputs is not None:
+        explanation = explain(incumbent.instance, held, self._has_plan, self._clock)
+        notes = explanation.notes
+        if not incumbent.instance.plans_harvest:
             notes.append("This is for the harvest with the most volume. The integrated approach may still find a plan.")
-        return replace(
-            self._blank,
-            status="infeasible",
-            seconds=self._clock.elapsed,
-            tables={"conflicts": conflicts},
-            notes=tuple(notes),
-        )
+        return replace(plan, seconds=self._clock.elapsed, tables=explanation.tables, notes=tuple(notes))
+
+    def _has_plan(self, project: Project) -> bool:
+        """Whether the same question has a plan in this project. The solve ends with the first that passes its audit."""
+        plans: list[Plan | None] = []
+        clock = Clock(self._clock.remaining * TIME_SHARE.checking_a_mend, lambda: any(plans) or self._is_stopped())
+        options = replace(self._options, start=None, to_prove=None, keep_proving=False)
+        run = ApproachRun(ForestCache(()), project, options, clock, lambda step: plans.append(step.plan), (), False)
+        with suppress(SolverError):
+            return run.plan([]).found
+        return False
+
+    def _is_stopped(self) -> bool:
+        return self._clock.interruption == "stopped"
 
 
 def _adopted(separate: Plan, clock: Clock) -> Plan:

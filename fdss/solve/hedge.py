@@ -13,16 +13,13 @@ from fdss.project.problems import InputError
 from fdss.project.project import Project
 from fdss.project.scenarios import apply_scenario
 from fdss.results.hedge import HEDGED, Hedge, HedgeObjective
-from fdss.results.plan import Mill, Plan, Status
+from fdss.results.plan import Mill, Plan
 from fdss.solve.control.checks import require_one_of, require_time, require_valid
-from fdss.solve.control.clock import Clock, Interrupted
+from fdss.solve.control.clock import Clock
 from fdss.solve.control.options import OBJECTIVES, Progress, SolveOptions
+from fdss.solve.control.tuning import TIME_SHARE
+from fdss.solve.control.verdict import verdict, verdict_without_plan
 from fdss.solve.hedge_layout import common_layout
-
-# Of the time that is left.
-_OWN_BEST_SHARE = 0.5
-_SEARCH_SHARE = 0.85
-_VALUING_SECONDS = 10.0
 
 
 def hedge(
@@ -45,28 +42,28 @@ def hedge(
 
     npvs = _Valuations(solve, list(chances), probabilities, clock)
     own: list[tuple[Mill, ...]] = []
+    has_no_plan = False  # In some scenario, whatever the mills.
     for done, name in enumerate(chances):
         report(Progress(f"Finding the best mills for {name}"))
-        seconds = clock.remaining * _OWN_BEST_SHARE / (len(chances) - done) ** 0.5
+        seconds = clock.remaining * TIME_SHARE.own_best / (len(chances) - done) ** 0.5
         plan = solve(SolveOptions(scenario=name, time_limit=max(seconds, 1e-3)))
         own += [plan.mills] if plan.found else []
+        has_no_plan |= plan.status == "infeasible"
     report(Progress("Valuing each layout under every scenario"))
     for mills in own:
         npvs.add(mills)
     report(Progress("Finding one layout for all scenarios"))
     offers = instances[0].mills.options
     starts = [offers.layout(mills) for mills in npvs.ranked()]
-    status, common = common_layout(instances, probabilities, starts, clock.share(_SEARCH_SHARE))
-    proposed = None if common is None else tuple(Mill(*mill) for mill in offers.mills(common))
-    if proposed is not None:
-        npvs.add(proposed)
+    common = common_layout(instances, probabilities, starts, clock.share(TIME_SHARE.common_layout))
+    if common.layout is not None:
+        npvs.add(tuple(Mill(*mill) for mill in offers.mills(common.layout)))
     layouts = npvs.best_by_scenario()
     best = next((mills for mills in npvs.ranked() if npvs.worth(mills) > -math.inf), None)
     if best is None:
-        status = status if status == "infeasible" else _why_none(clock)
+        status = verdict_without_plan(common.is_infeasible or has_no_plan, clock.interruption)
         return Hedge(objective, status, None, (), chances, (), layouts, npvs.regret(layouts), clock.elapsed)
-    if proposed is None or npvs.worth(proposed) == -math.inf:
-        status = "feasible"
+    status = verdict(npvs.worth(best), common.bound, instances[0].money)
     layouts[HEDGED] = best
     plans = npvs.plans[best]
     return Hedge(
@@ -93,7 +90,7 @@ class _Valuations:
     def add(self, mills: tuple[Mill, ...]) -> None:
         """A half-filled table would mislead, so this goes on past the time limit."""
         if mills not in self.plans:
-            seconds = max(self._clock.remaining, _VALUING_SECONDS)
+            seconds = max(self._clock.remaining, TIME_SHARE.valuing_seconds)
             options = (SolveOptions(scenario=name, mills=mills, time_limit=seconds) for name in self._scenarios)
             self.plans[mills] = tuple(map(self._solve, options))
 
@@ -118,14 +115,6 @@ class _Valuations:
         rows = [(name, plan.scenario, plan.npv) for name, mills in layouts.items() for plan in self.plans[mills]]
         table = pd.DataFrame(rows, columns=["layout", "scenario", "npv"]).astype({"npv": float})
         return table.assign(regret=table.groupby("scenario")["npv"].transform("max") - table["npv"])
-
-
-def _why_none(clock: Clock) -> Status:
-    try:
-        clock.tick()
-    except Interrupted as interruption:
-        return interruption.status
-    return "not_found"
 
 
 def _instances(project: Project, names: list[str]) -> list[Instance]:

@@ -18,11 +18,13 @@ from fdss.results.words import TELLING_GAP, gap_text
 from fdss.solve.backends.clp import SolverError
 from fdss.solve.control.clock import Clock
 from fdss.solve.control.options import Progress
+from fdss.solve.control.verdict import verdict
 from fdss.solve.lp.fixed_layout import Solution
 from fdss.solve.lp.incumbent import Incumbent
 
 _PATIENCE = 5.0  # Between streamed plans, wait this many times what the last one took to make.
 _BOUND_INTERVAL = 0.5
+_CAUSES = {"time_limit": "the time limit", "stopped": "a stop", "numerical": "numerical trouble"}
 _TIE = (
     "Several harvest plans usually tie for the best by volume, and this is one of them. The same one is taken every "
     "time; another could have another NPV, and suit other mills if there are any."
@@ -67,19 +69,23 @@ class PlanBuilder:
         if self._made is None or self._made[0] is not solution:
             self._made = solution, self._audited(incumbent, solution)
         plan = self._made[1]
-        plan = replace(
-            plan,
-            status="optimal" if incumbent.is_proven else "feasible",
-            seconds=self._clock.elapsed,
-            method=incumbent.method,
-        )
-        if incumbent.cut_short_by and not incumbent.is_proven:
-            note = f"The search was cut short by {incumbent.cut_short_by}; a full one may find a better plan."
+        value = self._audited_value(plan)
+        status = verdict(value, incumbent.bound, incumbent.instance.money)
+        plan = replace(plan, status=status, seconds=self._clock.elapsed, method=incumbent.method)
+        if status != "optimal" and incumbent.cut_short_by:
+            note = f"The search was cut short by {_CAUSES[incumbent.cut_short_by]}; a full one may find a better plan."
             plan = replace(plan, notes=(*plan.notes, note))
         if plan.npv is None:
-            return plan if incumbent.is_proven else replace(plan, notes=(*plan.notes, _volume_gap(incumbent)))
+            return plan if status == "optimal" else replace(plan, notes=(*plan.notes, _volume_gap(incumbent)))
         bound = float(max(incumbent.bound, plan.npv)) if math.isfinite(incumbent.bound) else None
         return replace(plan, bound=bound, tables={**plan.tables, "alternatives": incumbent.alternatives()})
+
+    def _audited_value(self, plan: Plan) -> float:
+        """What the solve maximises, from the plan's own figures: the NPV, or the volume less the flow penalty."""
+        if plan.npv is not None:
+            return plan.npv
+        missed = float(plan.table("shortfalls")["volume"].sum())
+        return (plan.total_volume or 0.0) - (self._project.settings.flow_penalty or 0.0) * missed
 
     def _audited(self, incumbent: Incumbent, solution: Solution) -> Plan:
         project = self._project

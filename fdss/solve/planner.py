@@ -1,5 +1,6 @@
 """The approaches, with the state that makes a second question about the same forest quick."""
 
+import logging
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
@@ -15,11 +16,12 @@ from fdss.solve.control.checks import project_to_solve
 from fdss.solve.control.clock import Clock
 from fdss.solve.control.crew import Assistant
 from fdss.solve.control.options import DEFAULT_TIME_LIMIT, Progress, SolveOptions
+from fdss.solve.control.tuning import TIME_SHARE
 from fdss.solve.hedge import hedge
 
-ShouldStop = Callable[[], bool] | None
+_log = logging.getLogger(__name__)
 
-_SEPARATE_SHARE = 0.4  # Of the time limit, when both approaches are asked for.
+ShouldStop = Callable[[], bool] | None
 
 
 class Planner:
@@ -45,7 +47,11 @@ class Planner:
     ) -> list[Plan]:
         """One plan, or for both approaches the separate and the integrated one. Raises InputError for bad input."""
         with one_blas_thread():
-            return self._solve(project, options, on_progress, Clock(options.time_limit, should_stop))
+            plans = self._solve(project, options, on_progress, Clock(options.time_limit, should_stop))
+        for plan in plans:
+            figures = plan.approach, plan.scenario, plan.status, plan.seconds, plan.npv, plan.bound, plan.total_volume
+            _log.info("The %s plan for %s is %s after %.2f s: NPV %s, bound %s, volume %s", *figures)
+        return plans
 
     def _solve(self, project: Project, options: SolveOptions, on_progress: OnProgress, clock: Clock) -> list[Plan]:
         project = project_to_solve(project, options)
@@ -58,8 +64,8 @@ class Planner:
             part = replace(options, approach=approach, time_limit=seconds)
             return ApproachRun(forest, project, part, own_clock, on_progress, self._assistants).plan(rivals)
 
-        seconds = options.time_limit * _SEPARATE_SHARE
-        separate = run("separate", seconds, clock.share(_SEPARATE_SHARE), [])
+        seconds = options.time_limit * TIME_SHARE.separate
+        separate = run("separate", seconds, clock.share(TIME_SHARE.separate), [])
         if on_progress is not None and separate.found:
             on_progress(Progress("Planned the harvest first and the mills after it", separate))
         rivals = [separate] if separate.found else []

@@ -1,9 +1,9 @@
 """Choosing the layout: by the whole MIP where that is quick, and by the fast method elsewhere."""
 
-from contextlib import suppress
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
-
-import numpy as np
 
 from fdss.model.builder import choice_program
 from fdss.model.instance import Instance
@@ -11,37 +11,21 @@ from fdss.model.matrix_form import MatrixForm, matrix_form
 from fdss.model.mill_options import Layout
 from fdss.solve.backends.clp import SolverError
 from fdss.solve.backends.mip import solve_mip
-from fdss.solve.bound.proof import ProofState, ProofTask, prove_to_the_end
+from fdss.solve.bound.proof import ProofState, ProofTask, prove_after_search, prove_to_the_end
+from fdss.solve.conflicts.rule_models import is_infeasible_with_parts, layout_keeping_rules
 from fdss.solve.control.clock import Clock, Interrupted
 from fdss.solve.control.crew import Assignment, Crew
 from fdss.solve.control.options import Backend, SolveOptions
-from fdss.solve.infeasibility import is_infeasible
+from fdss.solve.control.regime import regime_of
+from fdss.solve.control.tuning import PROOF, SEARCH
 from fdss.solve.lp.fixed_layout import CLOSE, EXACT_OPTIMUM, Solution
 from fdss.solve.lp.incumbent import Incumbent
 from fdss.solve.lp.surrogate_rows import SurrogateMultipliers
-from fdss.solve.lp.warm_start import QUICK, WarmStart, fresh_solution_work
-from fdss.solve.search.iterated import IteratedLocalSearch, SearchBudget
-from fdss.solve.search.rounding import learn_without_layout
-from fdss.solve.search.sample import search_sample
+from fdss.solve.lp.warm_start import WarmStart
+from fdss.solve.search.iterated import SearchBudget
+from fdss.solve.search.layout_search import LayoutSearch
 
-_SMALL = 150_000  # Binaries x columns x periods, up to which the whole MIP takes a second or two.
-_WHOLE_SECONDS = 15.0  # What the whole MIP gets to prove a small problem, when the method is automatic.
-_SEARCH_SHARE = 0.8  # Of the time left. The rest is for the plan and its bound, should the search need all of it.
-_CAUSES = {"time_limit": "the time limit", "stopped": "a stop"}
-
-# Budgets, in the clock's units of work.
-_AGGREGATE_WORK = 1.8
-_MOST_AGGREGATE_WORK = 15.0
-_FOREST_WORK = 6.0
-_PROOF_WORK = 2.2  # Beside the search, on another core.
-_BRIEF_PROOF_WORK = 0.6  # Where there is no other core, or the harvest is fixed and the search soon over.
-_ORDINARY_LINKS = 1000  # Regions x slots, up to which the search needs no more than its ordinary work.
-_FIXED_HARVEST = 0.6  # The share of the budget for choosing mills alone.
-_BRIEF = 0.3  # And for a search from a given layout.
-_LOOKING_AROUND = SearchBudget(0.3, 1.0)
-_WORK_PER_SECOND = 0.3  # Of the time limit: under a short one, a whole small search beats half of a large one.
-_FEW_OPTIONS = 120  # With no more, the proof is likely to finish, so it follows the search with a budget of its own.
-_FEW_OPTIONS_WORK = 3.0  # Times the search's.
+_log = logging.getLogger(__name__)
 
 
 @dataclass
@@ -57,141 +41,195 @@ class WarmStartCache:
         self.guesses = dict([*others[-2:], (solution.layout, solution.guess)])
 
 
-def is_small(instance: Instance) -> bool:
-    industry = instance.mills
-    estate = instance.estate
-    accepted = int(np.count_nonzero(industry.conversion[industry.options.slot_type]))
-    columns = accepted * max(len(industry.regions), 1) * estate.network_periods
-    columns += len(estate.graph.tail) if instance.fixed_outputs is None else 0
-    return len(industry.options.slot) * columns * estate.network_periods <= _SMALL
-
-
 def search_budget(instance: Instance) -> SearchBudget:
-    links = len(instance.mills.regions) * len(instance.mills.options.slot_type)
-    work = min(_AGGREGATE_WORK * max(links / _ORDINARY_LINKS, 1.0) ** 0.7, _MOST_AGGREGATE_WORK)
-    return SearchBudget(work if instance.fixed_outputs is None else work * _FIXED_HARVEST, _FOREST_WORK)
+    return SearchBudget(regime_of(instance).search_work, SEARCH.forest_work)
 
 
 def whole_choice(instance: Instance) -> MatrixForm:
     program, _, choice = choice_program(instance)
-    if is_small(instance):
+    if regime_of(instance).is_small:
         choice.link_limits()
     return matrix_form(instance, program)
 
 
-def choose_layout(
-    incumbent: Incumbent, options: SolveOptions, clock: Clock, memory: WarmStartCache, crew: Crew
-) -> None:
+def choose_layout(incumbent: Incumbent, options: SolveOptions, clock: Clock, cache: WarmStartCache, crew: Crew) -> None:
+    """Leave the best plan and bound that the options allow in the incumbent, or the proof that there is none."""
     instance = incumbent.instance
     if options.start is None:
-        memory.multipliers = SurrogateMultipliers()  # So that the answer does not depend on what was solved before.
+        cache.multipliers = SurrogateMultipliers()  # So that the answer does not depend on what was solved before.
     if not len(instance.mills.options.slot):
-        hold_layout(incumbent, (), options, clock, memory)
+        hold_layout(incumbent, (), options, clock, cache)
         return
+    is_tried = options.method == "whole" or (options.method == "auto" and regime_of(instance).is_small)
     if options.method == "whole":
         _solve_whole(incumbent, options.backend, clock)
+    elif is_tried:
+        _try_whole(incumbent, options.backend, clock)
+    if incumbent.is_infeasible:
         return
-    if options.method == "auto" and is_small(instance):
-        _solve_whole(incumbent, options.backend, clock.share(min(0.5, _WHOLE_SECONDS / (clock.remaining + 1e-9))))
-    if incumbent.best is not None and incumbent.is_proven:
-        _look_around(incumbent, incumbent.best.layout, clock, memory)
-    elif not incumbent.is_infeasible:
-        _solve_fast(incumbent, options, clock, memory, crew)
+    if incumbent.best is None or not incumbent.is_proven:
+        if is_tried:
+            _log.info("Fallback: the whole MIP has no proven plan, so the fast method takes over")
+        _FastMethod(incumbent, options, clock, cache, crew).run()
+    elif options.method == "auto":
+        _look_around(incumbent, incumbent.best.layout, clock, cache)
 
 
 def hold_layout(
-    incumbent: Incumbent, layout: Layout, options: SolveOptions, clock: Clock, memory: WarmStartCache
+    incumbent: Incumbent, layout: Layout, options: SolveOptions, clock: Clock, cache: WarmStartCache
 ) -> None:
-    incumbent.hold(layout, clock, memory.guesses.get(layout), EXACT_OPTIMUM if options.keep_proving else CLOSE)
+    with clock.stage("The linear program"):
+        incumbent.hold(layout, clock, cache.guesses.get(layout), EXACT_OPTIMUM if options.keep_proving else CLOSE)
 
 
-def _solve_whole(incumbent: Incumbent, backend: Backend, clock: Clock) -> None:
-    whole = whole_choice(incumbent.instance)
-    result = solve_mip(whole, backend, clock)
-    incumbent.method = f"whole MIP ({backend.upper()})"
-    incumbent.is_infeasible = result.status == "infeasible"
-    incumbent.bound = min(incumbent.bound, result.bound)
-    if result.columns is not None:
-        incumbent.offer(whole.layout(result.columns), Clock())
-
-
-def _look_around(incumbent: Incumbent, best: Layout, clock: Clock, memory: WarmStartCache) -> None:
-    """The best layout is proven; this finds the ones to show beside it."""
-    search = IteratedLocalSearch(incumbent, clock, memory.multipliers, _LOOKING_AROUND, Crew(incumbent.instance))
-    with suppress(SolverError):
-        search.begin([best])
-        search.finish()
-
-
-def _solve_fast(incumbent: Incumbent, options: SolveOptions, clock: Clock, memory: WarmStartCache, crew: Crew) -> None:
-    instance = incumbent.instance
-    incumbent.method = "fast"
-    known = [] if options.start is None else [options.start, *memory.layouts]
-    starts = [instance.mills.options.layout(mills, strict=False) for mills in known]
-    budget = search_budget(instance).times(options.effort * (_BRIEF if starts else 1.0))
-    budget = budget.times(min(_WORK_PER_SECOND * options.time_limit / budget.aggregate, 1.0))
-    has_few_options = len(instance.mills.options.slot) <= _FEW_OPTIONS
-    if has_few_options and fresh_solution_work(instance) < QUICK and not options.keep_proving:
-        crew = Crew(instance)
-    crew.get_ready()
-    search_clock = clock.share(1.0)
-    search = IteratedLocalSearch(incumbent, search_clock, memory.multipliers, budget, crew)
-    proofs = []
-    try:
-        search.begin(starts, memory.guesses.get(starts[0]) if starts else None)
-        if incumbent.best is None:
-            incumbent.is_infeasible = is_infeasible(instance, clock)
-        else:
-            search_clock.shorten(_SEARCH_SHARE)
-            if not has_few_options:
-                is_beside = crew.size and instance.fixed_outputs is None
-                work = (_PROOF_WORK if is_beside else _BRIEF_PROOF_WORK) * options.effort
-                proofs.append(_assign_proof(incumbent, memory, crew, 0.0 if starts else work))
-        if not incumbent.is_infeasible:
-            search.finish()
-    except (Interrupted, SolverError) as cause:
-        if incumbent.best is None:
-            raise
-        incumbent.cut_short_by = _CAUSES[cause.status] if isinstance(cause, Interrupted) else "numerical trouble"
-    if incumbent.best is None:
-        if not incumbent.is_infeasible:
-            _solve_whole(incumbent, options.backend, clock)
-        return
-    with suppress(SolverError):  # The bound reached before it still holds.
-        if not proofs:
-            work = budget.aggregate * (_FEW_OPTIONS_WORK if has_few_options else 0.0) / (2 if starts else 1)
-            proofs.append(_assign_proof(incumbent, memory, crew, 0.0 if options.keep_proving else work))
-        for state in crew.results(proofs, clock):
-            if state.better is not None and has_few_options:  # Or the plan would depend on the number of cores.
-                incumbent.take(state.better)
-            incumbent.tighten(state.bound)
-        if options.keep_proving and not incumbent.is_proven:
-            prove_to_the_end(incumbent, clock, memory.multipliers, crew)
-
-
-def _assign_proof(
-    incumbent: Incumbent, memory: WarmStartCache, crew: Crew, work: float
-) -> Assignment[ProofState, ProofState]:
-    """Its reports only tighten the bound. A plan that it finds is taken at the end, so that timing changes nothing."""
-    assert incumbent.best is not None
-    is_covered = memory.multipliers.covers(incumbent.instance, incumbent.best.layout)
-    studied = incumbent.best.layout if work and not is_covered else None
-    task = ProofTask(incumbent.value, memory.multipliers.copy(), work, studied=studied)
-    return crew.assign(task, lambda state: incumbent.tighten(state.bound))
-
-
-def keep_proving(incumbent: Incumbent, layout: Layout, clock: Clock, memory: WarmStartCache, crew: Crew) -> None:
+def keep_proving(incumbent: Incumbent, layout: Layout, clock: Clock, cache: WarmStartCache, crew: Crew) -> None:
     """Take up the proof for a layout that was chosen earlier."""
     instance = incumbent.instance
     incumbent.method = "fast"
     crew.get_ready()
-    solution = incumbent.offer(layout, clock, memory.guesses.get(layout))
+    solution = incumbent.offer(layout, clock, cache.guesses.get(layout))
     if solution is None:
         return
     if not len(instance.mills.options.slot):
         incumbent.tighten(solution.bound)
         return
-    if not memory.multipliers.prices:
-        learn_without_layout(search_sample(instance), clock, memory.multipliers)
-    with suppress(SolverError):
-        prove_to_the_end(incumbent, clock, memory.multipliers, crew)
+    with _despite_numerical_trouble("the proof"):
+        prove_to_the_end(incumbent, clock, cache.multipliers, crew)
+
+
+def _solve_whole(incumbent: Incumbent, backend: Backend, clock: Clock) -> None:
+    """The back end's word is checked: its layout on the exact LP, and its "infeasible" by seeking the least breach."""
+    instance = incumbent.instance
+    whole = whole_choice(instance)
+    incumbent.method = f"whole MIP ({backend.upper()})"
+    result = solve_mip(whole, backend, clock)
+    if result.columns is not None:
+        incumbent.offer(whole.layout(result.columns), Clock())
+    if incumbent.best is not None and result.bound >= incumbent.value - incumbent.tolerance:
+        incumbent.bound = min(incumbent.bound, result.bound)
+    if result.status == "out_of_time":
+        raise Interrupted("time_limit")
+    if incumbent.best is None:
+        with _despite_numerical_trouble("checking that there is no plan"):
+            layout = None if is_infeasible_with_parts(instance, clock) else layout_keeping_rules([instance], clock)
+            incumbent.is_infeasible = layout is None
+            if layout is not None:
+                incumbent.offer(layout, clock)
+
+
+def _try_whole(incumbent: Incumbent, backend: Backend, clock: Clock) -> None:
+    """The whole MIP, for a part of the time."""
+    try:
+        _solve_whole(incumbent, backend, clock.share(PROOF.whole_share, PROOF.whole_seconds))
+    except Interrupted:
+        clock.tick()  # If it was only that part which ran out, the solve goes on.
+
+
+def _look_around(incumbent: Incumbent, best: Layout, clock: Clock, cache: WarmStartCache) -> None:
+    """Find the layouts to show beside one that is proven best."""
+    budget = SearchBudget(*SEARCH.looking_around)
+    search = LayoutSearch(incumbent, clock, cache.multipliers, budget, Crew(incumbent.instance))
+    with _despite_numerical_trouble("the search for alternatives"):
+        search.begin([best])
+        search.finish()
+
+
+@contextmanager
+def _despite_numerical_trouble(stage: str) -> Iterator[None]:
+    """For a stage that the answer can do without. What it reached before the trouble still holds."""
+    try:
+        yield
+    except SolverError as error:
+        _log.info("Fallback: %s was given up. %s", stage, error)
+
+
+class _FastMethod:
+    """Iterated local search for the plan, and branch and bound for the proof."""
+
+    def __init__(
+        self, incumbent: Incumbent, options: SolveOptions, clock: Clock, cache: WarmStartCache, crew: Crew
+    ) -> None:
+        instance = incumbent.instance
+        self._incumbent = incumbent
+        self._options = options
+        self._clock = clock
+        self._cache = cache
+        self._regime = regime = regime_of(instance)
+        known = [] if options.start is None else [options.start, *cache.layouts]
+        self._starts = [instance.mills.options.layout(mills, strict=False) for mills in known]
+        budget = search_budget(instance).times(options.effort * (SEARCH.what_if_share if known else 1.0))
+        self._budget = budget.times(min(SEARCH.work_per_second * options.time_limit / budget.aggregate, 1.0))
+        is_soon_over = regime.has_short_proof and regime.is_quick and not options.keep_proving
+        self._crew = Crew(instance) if is_soon_over else crew  # Another process would take longer to start.
+        self._proof: Assignment[ProofState, ProofState] | None = None  # Beside the search.
+        self._found_by_proof: Solution | None = None
+
+    def run(self) -> None:
+        incumbent = self._incumbent
+        incumbent.method = "fast"
+        self._crew.get_ready()
+        try:
+            self._search()
+            if incumbent.best is None and not incumbent.is_infeasible:
+                _log.info("Fallback: the search found no plan, so the whole MIP takes over")
+                _solve_whole(incumbent, self._options.backend, self._clock)
+            if incumbent.best is not None and not incumbent.is_proven:
+                with _despite_numerical_trouble("the proof"), self._clock.stage("The proof"):
+                    self._prove()
+        finally:
+            self._take_from_proof()
+
+    def _search(self) -> None:
+        incumbent = self._incumbent
+        clock = self._clock.share(1.0)
+        search = LayoutSearch(incumbent, clock, self._cache.multipliers, self._budget, self._crew)
+        try:
+            search.begin(self._starts, self._cache.guesses.get(self._starts[0]) if self._starts else None)
+            if incumbent.best is not None:
+                clock.shorten(SEARCH.time_share)
+                self._begin_proof()
+            elif is_infeasible_with_parts(incumbent.instance, self._clock):
+                incumbent.is_infeasible = True
+                return
+            search.finish()
+        except Interrupted as interruption:
+            incumbent.cut_short_by = interruption.status
+            self._clock.tick()  # If it was only the search's share of the time that ran out, the proof follows.
+        except SolverError as error:
+            _log.info("Fallback: the search was given up. %s", error)
+            incumbent.cut_short_by = "numerical"
+
+    def _begin_proof(self) -> None:
+        """Unless it is likely to finish, a brief proof runs beside the search. A what-if gets only its root's bound."""
+        incumbent = self._incumbent
+        if self._regime.has_short_proof or incumbent.best is None:
+            return
+        is_beside = self._crew.size and incumbent.instance.plans_harvest
+        work = 0.0 if self._starts else (PROOF.work_beside if is_beside else PROOF.brief_work) * self._options.effort
+        studied = incumbent.best.layout if work else None
+        task = ProofTask(incumbent.value, self._cache.multipliers.copy(), work, studied=studied)
+        self._proof = self._crew.assign(task, self._note_proof)
+
+    def _note_proof(self, state: ProofState) -> None:
+        """A plan that it has found waits until the search is over, so that timing changes nothing."""
+        self._found_by_proof = state.better or self._found_by_proof
+        self._incumbent.tighten(state.bound)
+
+    def _take_from_proof(self) -> None:
+        if self._found_by_proof is not None:
+            self._incumbent.take(self._found_by_proof)
+            self._found_by_proof = None
+
+    def _prove(self) -> None:
+        incumbent = self._incumbent
+        multipliers = self._cache.multipliers
+        if self._proof is None:
+            self._begin_proof()  # The search had no plan at first.
+        if self._proof is not None:
+            self._note_proof(*self._crew.results([self._proof], self._clock))
+            self._take_from_proof()
+        if self._options.keep_proving and not incumbent.is_proven:
+            prove_to_the_end(incumbent, self._clock, multipliers, self._crew)
+        elif self._regime.has_short_proof:
+            share = PROOF.what_if_share if self._starts else 1.0
+            prove_after_search(incumbent, self._clock, multipliers, self._budget.aggregate * share)

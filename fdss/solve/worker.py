@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import logging
 import multiprocessing
 import multiprocessing.connection
 import pickle
@@ -15,10 +16,12 @@ import types
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from logging.handlers import QueueHandler
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from fdss.project.problems import InputError
 from fdss.solve.backends.process_group import ProcessGroup, lead_group
+from fdss.solve.log import LOGGER
 
 if TYPE_CHECKING:  # These bring in pandas, and the command line starts the child before it waits for that.
     from fdss.project.project import Project
@@ -181,7 +184,10 @@ class _Child:
                 return content
             if kind == "error":
                 raise content
-            on_report(content)
+            if kind == "log":
+                LOGGER.handle(content)
+            else:
+                on_report(content)
 
     def _send(self, job: Job) -> None:
         """Send a job, with each project in it cut down to the tables that the child does not have yet."""
@@ -202,7 +208,7 @@ class _Child:
         for project in projects:
             updates.append(_difference(self._known_project, project))
             self._known_project = project
-        self._connection.send((updates, pickled.getvalue()))
+        self._connection.send((updates, pickled.getvalue(), LOGGER.getEffectiveLevel()))
 
 
 def _difference(known: Project | None, project: Project) -> Project | dict[str, Any]:
@@ -210,6 +216,18 @@ def _difference(known: Project | None, project: Project) -> Project | dict[str, 
     if known is None or known.table_names != project.table_names or not known.same_table(project, "stands"):
         return project
     return {name: project[name] for name in project.table_names if not known.same_table(project, name)}
+
+
+class _Forwarding(QueueHandler):
+    """Sends the solver's log to the parent."""
+
+    def __init__(self, send: Callable[[str, Any], None]) -> None:
+        logging.Handler.__init__(self)
+        self._send = send
+
+    def enqueue(self, record: logging.LogRecord) -> None:
+        with suppress(OSError):  # The parent has gone.
+            self._send("log", record)
 
 
 def _serve(connection: Any, lifeline: Any, has_assistants: bool) -> None:
@@ -230,10 +248,12 @@ def _serve(connection: Any, lifeline: Any, has_assistants: bool) -> None:
         with sending:
             connection.send((kind, content))
 
+    LOGGER.addHandler(_Forwarding(send))
     with suppress(OSError):  # The parent has gone.
         connection.send(True)
         for message, stop in iter(inbox.get, None):
-            updates, pickled = pickle.loads(message)
+            updates, pickled, log_level = pickle.loads(message)
+            LOGGER.setLevel(log_level)
             projects = []
             for update in updates:
                 known = update if isinstance(update, Project) else known.with_tables(update)

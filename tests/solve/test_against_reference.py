@@ -10,6 +10,7 @@ from fdss.project.validation import check
 from fdss.results.audit import audit
 from fdss.results.plan import Mill
 from fdss.solve.control.options import SolveOptions
+from fdss.solve.control.tuning import Sizes
 from fdss.solve.model_file import write_model
 from fdss.solve.planner import Planner
 from fdss.studies.parameters import parameters
@@ -146,7 +147,7 @@ def test_an_exported_model_solves_to_the_same_value(seed, suffix, tmp_path):
 
 @pytest.mark.parametrize("seed", range(8))
 def test_a_start_from_the_interior_point_method_gives_the_reference_s_plan(seed, monkeypatch):
-    monkeypatch.setattr("fdss.solve.lp.warm_start._FEWEST_ARCS", 0)
+    monkeypatch.setattr("fdss.solve.control.regime.SIZES", Sizes(interior_arcs=0))
     project = random_project(seed)
     stands = project.rows("stands")
     twins = [

@@ -29,7 +29,7 @@ from fdss.solve.lp.stand_lp import forest_lp
 from fdss.solve.lp.surrogate_rows import SurrogateMultipliers
 from fdss.solve.lp.warm_start import WarmStart
 from fdss.solve.search.evaluators import WarmEvaluator
-from fdss.solve.search.rounding import learn_without_layout
+from fdss.solve.search.starts import learn_without_layout
 from tests.support.random_projects import random_project
 from tests.support.reference import best_npv
 
@@ -214,7 +214,7 @@ def test_the_shares_of_a_tree_cover_all_of_it(seed):
     instance, best = case(seed)
     multipliers, poor = multipliers_of(instance), best.value - abs(best.value) / 5
     tree = BranchAndBound(Incumbent(instance, floor=poor), Clock(), multipliers)
-    tree.run(math.inf, lambda bound: None, most_nodes=3)
+    tree.run(math.inf, lambda bound: None, until=lambda: len(tree.frontier.nodes) >= 3)
     tasks = [ProofTask(poor, multipliers, math.inf, share) for share in tree.frontier.shares(3)]
     bound = max(task(instance, Clock(), lambda state: None).bound for task in tasks)
     assert bound == pytest.approx(best.value, abs=2 * slack(best.value))

@@ -6,9 +6,15 @@ import pytest
 
 from fdss.forest.simulator import ForestRecipe, simulate
 from fdss.solve.control.options import SolveOptions
+from fdss.solve.control.tuning import Sizes
 from fdss.solve.planner import Planner
 
 BRIEFLY = SolveOptions(effort=0.15, time_limit=600)
+
+
+@pytest.fixture(autouse=True)
+def like_a_large_network(monkeypatch):
+    monkeypatch.setattr("fdss.solve.control.regime.SIZES", Sizes(few_pairs=0))
 
 
 def forest(stands):

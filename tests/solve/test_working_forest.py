@@ -15,8 +15,9 @@ from fdss.model.matrix_form import matrix_form
 from fdss.project.validation import check
 from fdss.results.audit import audit
 from fdss.results.plan import Mill
-from fdss.solve.control import crew
+from fdss.solve.control import crew, regime
 from fdss.solve.control.options import SolveOptions
+from fdss.solve.control.tuning import Sizes
 from fdss.solve.planner import Planner
 from fdss.solve.worker import SolverProcess
 
@@ -62,7 +63,8 @@ def test_a_stop_returns_the_first_plan_that_kept_the_rules(options):
         assert plan.npv < best.npv <= plan.bound
 
 
-def test_another_core_tightens_the_bound_and_leaves_the_plan_as_it_is():
+def test_another_core_tightens_the_bound_and_leaves_the_plan_as_it_is(monkeypatch):
+    monkeypatch.setattr(regime, "SIZES", Sizes(few_pairs=0))
     project, options = RECIPE.project(), replace(NO_HURRY, effort=0.2)
     (alone,) = Planner().solve(project, options)
     with closing(SolverProcess(has_assistants=False)) as assistant:
@@ -78,7 +80,7 @@ def test_another_core_tightens_the_bound_and_leaves_the_plan_as_it_is():
 def test_a_large_forest_is_copied_to_fewer_cores(monkeypatch, copies, used):
     project = RECIPE.project()
     instance = Instance(project, Estate(project, with_mills=False))
-    monkeypatch.setattr(crew, "_MOST_COPIED_ARCS", int(copies * len(instance.estate.graph.tail)))
+    monkeypatch.setattr(regime, "SIZES", Sizes(copied_arcs=copies * len(instance.estate.graph.tail)))
     assert crew.Crew(instance, [SolverProcess() for _ in range(7)]).size == used
 
 

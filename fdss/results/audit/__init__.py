@@ -10,7 +10,7 @@ import numpy as np
 from fdss.project.project import Project
 from fdss.results.audit.findings import Faults, UnreadableError
 from fdss.results.audit.forest_rules import ForestRules, check_ending_stock, check_flow_rules
-from fdss.results.audit.harvest import AuditedHarvest, follow_prescriptions, stated_harvest
+from fdss.results.audit.harvest import AuditedHarvest, follow_prescriptions, stated_harvest, wood_scales
 from fdss.results.audit.layout import check_layout
 from fdss.results.audit.money import check_money
 from fdss.results.audit.network import follow_flows
@@ -45,7 +45,7 @@ def _faults(check: Callable[[Project, Plan, Faults], None], project: Project, pl
 def _check(project: Project, plan: Plan, findings: Faults) -> None:
     rules = ForestRules(project)
     harvest = follow_prescriptions(project, plan, rules.measure, findings)
-    rules.check(harvest.volume_scale, findings)
+    rules.check(wood_scales(project, plan, harvest), findings)
     check_ending_stock(project, harvest, findings)
     shortfall = check_flow_rules(project, plan, harvest, findings)
     if plan.approach == "forest":

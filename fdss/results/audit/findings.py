@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 TOLERANCE = 1e-6  # Of each quantity's natural scale: solutions of linear programs are no more exact.
-_NOTHING = 1e-7
+_NOTHING = 1e-9
+_LEAST_LIMIT_SHARE = 1e-3  # Of the usual size of what is limited, whose own rounding a smaller limit cannot escape.
 
 Axes = Mapping[str, pd.Index]  # The name and the labels of each dimension of an array.
 
@@ -50,6 +51,11 @@ def totals(table: pd.DataFrame, column: str, axes: Axes) -> np.ndarray:
     summed = np.zeros([len(known) for known in axes.values()])
     np.add.at(summed, tuple(positions(table, name, known) for name, known in axes.items()), numbers(table, column))
     return summed
+
+
+def own_scale(limit: Any, usual: Any) -> np.ndarray:
+    """The scale for checking a limit: its own size, or the usual size of what it limits if it is 0 or larger."""
+    return np.where(np.abs(limit) > 0, np.clip(np.abs(limit), _LEAST_LIMIT_SHARE * usual, usual), usual)
 
 
 class Faults:

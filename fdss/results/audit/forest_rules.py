@@ -9,8 +9,8 @@ from fdss.project.cells import as_text
 from fdss.project.measures import MEASURES
 from fdss.project.project import Project
 from fdss.project.schema import CLEAR_CUT, table_schema
-from fdss.results.audit.findings import Faults, labels, periods, periods_of, totals
-from fdss.results.audit.harvest import AuditedHarvest, PeriodEnd
+from fdss.results.audit.findings import Faults, labels, own_scale, periods, periods_of, totals
+from fdss.results.audit.harvest import AuditedHarvest, PeriodEnd, wood_scales
 from fdss.results.audit.stands import AGE_SLACK
 from fdss.results.plan import Plan
 
@@ -28,16 +28,18 @@ def check_flow_rules(project: Project, plan: Plan, harvest: AuditedHarvest, find
     shortfall = shortfall.clip(min=0.0)
     axes = {"wood_type": labels(project.keys("wood_types")), "period": periods(shortfall.shape[1])}
     stated = totals(plan.table("shortfalls"), "volume", axes)
-    findings.equal("Shortfall under the flow rule", stated, shortfall, axes, harvest.volume_scale)
+    scale = wood_scales(project, plan, harvest)[:, None]
+    findings.equal("Shortfall under the flow rule", stated, shortfall, axes, scale)
     if project.settings.flow_penalty is None:
-        findings.at_most("Shortfall under a hard flow rule", shortfall, 0.0, axes, harvest.volume_scale)
+        findings.at_most("Shortfall under a hard flow rule", shortfall, 0.0, axes, scale)
     return float(shortfall.sum())
 
 
 def check_ending_stock(project: Project, harvest: AuditedHarvest, findings: Faults) -> None:
     if (share := project.settings.ending_stock) is not None:
         stock = harvest.harvestable_stock
-        findings.at_least("Ending stock", stock[-1], share * stock[0], None, np.nanmax(stock))
+        least = share * stock[0]
+        findings.at_least("Ending stock", stock[-1], least, None, own_scale(least, np.nanmax(stock)))
 
 
 class ForestRules:
@@ -51,9 +53,9 @@ class ForestRules:
             if rule.periods.start < end.period <= rule.periods.stop:
                 rule.measure(end)
 
-    def check(self, volume_scale: float, findings: Faults) -> None:
+    def check(self, wood_scales: np.ndarray, findings: Faults) -> None:
         for rule in self._rules:
-            rule.check(volume_scale, findings)
+            rule.check(wood_scales, findings)
 
 
 class _Rule:
@@ -93,16 +95,20 @@ class _Rule:
                 return self._summed(parts.stand, parts.area * (parts.age <= self._row["age"] + AGE_SLACK))
         raise NotImplementedError(f"The audit cannot recompute the measure {self._measure.name}.")
 
-    def check(self, volume_scale: float, findings: Faults) -> None:
+    def check(self, wood_scales: np.ndarray, findings: Faults) -> None:
         measured = self._measured[:, self.periods]
         axes = {"group": self._groups, "period": periods(self._horizon)[self.periods]}
-        scale: Any = self._area.sum() if self._measure.is_area else max(volume_scale, measured.max(initial=0.0))
+        group_area = self._summed(slice(None), self._area)[:, None]
+        usual: Any = group_area
         if self._measure.is_share:
-            group_area = self._summed(slice(None), self._area)[:, None]
             measured = measured / group_area
-            scale = scale / group_area
-        findings.at_least(f"Forest rule {self._row['rule']}", measured, self._row["minimum"], axes, scale)
-        findings.at_most(f"Forest rule {self._row['rule']}", measured, self._row["maximum"], axes, scale)
+            usual = 1.0
+        elif not self._measure.is_area:
+            of_group = wood_scales @ self._woods * group_area / self._area.sum()
+            usual = np.fmax(of_group, measured.max(axis=1, initial=0.0, keepdims=True))
+        for column, check in (("minimum", findings.at_least), ("maximum", findings.at_most)):
+            limit = self._row[column]
+            check(f"Forest rule {self._row['rule']}", measured, limit, axes, own_scale(limit, usual))
 
 
 def _groups(project: Project, attribute: str, value: str) -> tuple[pd.Index, np.ndarray]:

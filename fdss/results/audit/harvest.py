@@ -15,6 +15,9 @@ from fdss.results.audit.supplied import FollowedSchedules
 from fdss.results.audit.treatments import AuditedTreatments, Done, Fault, treatment_rows
 from fdss.results.plan import VOLUME_PREFIX, Plan, treatments_in
 
+_STOCK_IN_HARVESTS = 10  # A forest holds about this many periods' harvests.
+_SCARCEST = 1e-6  # A wood with a smaller share of the harvest is checked as if it had this one.
+
 
 @dataclass(frozen=True)
 class PeriodEnd:
@@ -45,6 +48,17 @@ class AuditedHarvest:
     def volume_scale(self) -> float:
         """The size of one period's harvest, even where the plan cuts next to nothing."""
         return max(self.wood.sum(axis=0).max(), np.nanmax(self.harvestable_stock) / self.wood.shape[1])
+
+
+def wood_scales(project: Project, plan: Plan, harvest: AuditedHarvest) -> np.ndarray:
+    """The size of one period's harvest of each wood type, so that a scarce wood is checked as closely as the rest."""
+    woods = project.keys("wood_types")
+    stock = plan.table("growing_stock").groupby("wood_type")["volume"].max().reindex(woods, fill_value=0.0)
+    scales = np.maximum(harvest.wood.max(axis=1), stock.to_numpy(dtype=float) / _STOCK_IN_HARVESTS)
+    if project.row_count("schedules"):  # Their growing stock is not split by wood type.
+        supplied = project["schedules"].reindex(columns=woods).astype(float).sum().to_numpy()
+        scales = np.maximum(scales, harvest.volume_scale * supplied / (supplied.sum() or 1.0))
+    return np.clip(scales, _SCARCEST * harvest.volume_scale, harvest.volume_scale)
 
 
 def follow_prescriptions(

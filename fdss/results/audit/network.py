@@ -13,6 +13,7 @@ from fdss.results.audit.findings import (
     UnreadableError,
     labels,
     numbers,
+    own_scale,
     periods,
     periods_of,
     positions,
@@ -173,7 +174,8 @@ class _Ledger:
         cut = np.zeros_like(self._from_regions)
         cut[:, : len(self._logs)] = harvest.logs[:, :count].transpose(0, 2, 1)
         axes = {"region": labels(list(self._regions))} | rest
-        findings.equal("Logs hauled away", self._from_regions, cut, axes, scale)
+        of_each_log = cut.sum(axis=0).max(axis=1, keepdims=True)
+        findings.equal("Logs hauled away", self._from_regions, cut, axes, own_scale(of_each_log, scale))
         made = np.zeros_like(self._from_mills)
         for row in self._project.rows("mill_byproducts"):
             makers = [mill for (mill_type, _), mill in self._mills.items() if mill_type == row["mill_type"]]
@@ -187,8 +189,8 @@ def _check_operations(project: Project, plan: Plan, ledger: _Ledger, scale: floa
     axes = {"mill": ledger.mill_names, "period": horizon}
     most = np.array([mill.capacity for mill in plan.mills]).reshape(-1, 1) * project.settings.period_years
     least = project.values("mill_types", "min_utilisation")[ledger.mill_type, None] * most
-    findings.at_most("Operating level", level, most, axes, scale)
-    findings.at_least("Operating level", level, least, axes, scale)
+    findings.at_most("Operating level", level, most, axes, own_scale(most, scale))
+    findings.at_least("Operating level", level, least, axes, own_scale(most, scale))
 
     def of_open_mills(name: str, column: str, more: dict[str, pd.Index]) -> np.ndarray:
         places = {"mill_type": labels(project.keys("mill_types")), "site": labels(project.keys("sites"))}
@@ -211,7 +213,8 @@ def _check_markets(
         span = periods_of(row, len(horizon))
         what = f"Sales of {row['product']}"
         axes = {"period": horizon[span]}
-        findings.at_least(what, sales[product, span], row["minimum"], axes, sales_scale[product])
-        findings.at_most(what, sales[product, span], row["maximum"], axes, sales_scale[product])
+        for limit, check in ((row["minimum"], findings.at_least), (row["maximum"], findings.at_most)):
+            check(what, sales[product, span], limit, axes, own_scale(limit, sales_scale[product]))
     axes = {"market": labels(project.keys("log_markets")), "period": horizon}
-    findings.at_most("Logs traded", traded, project.values("log_markets", "max_volume")[:, None], axes, scale)
+    most = project.values("log_markets", "max_volume")[:, None]
+    findings.at_most("Logs traded", traded, most, axes, own_scale(most, scale))

@@ -8,19 +8,13 @@ from cylp.cy import CyClpSimplex
 from scipy import sparse
 
 from fdss.solve.control.clock import Clock
+from fdss.solve.control.tuning import TOLERANCE, WORK
 
 _INFINITY = float(np.finfo(float).max)
 _ABSENT = 1e27  # What CLP takes for no bound.
-_DUAL_TOLERANCE = 1e-6
 _BASIC = 1
 _AT_LOWER = 3
 _ALWAYS_PERTURB = 50  # Forest LPs are full of ties.
-_SET_UP_PIVOTS = 15  # What starting a solve costs, in pivots.
-# In one pivot, for each row or column and each coefficient.
-_WORK_PER_LINE = 3e-9
-_WORK_PER_ENTRY = 1.5e-9
-_SPARSE_ROWS = 1200  # With more, the factors of a basis fill in.
-_WORK_PER_DENSE_ROW = 1.2e-7
 
 Bounds = np.ndarray | float
 
@@ -68,6 +62,7 @@ class Simplex:
         self._ids = np.zeros(0, dtype=int)
         self._next_id = 0
         self._entries = np.zeros(0, dtype=int)  # Of each column when it was added.
+        self.overshoot = 0.0  # What the last optimum gains from columns that are a tolerance outside their bounds.
         self.set_row_bounds(np.arange(len(lower)), lower, upper)
 
     @property
@@ -155,16 +150,31 @@ class Simplex:
         clock.tick()
         self._clp.maxNumIteration = most
         (self._clp.primal if primal else self._clp.dual)()
-        per_pivot = self.size * _WORK_PER_LINE + int(self._entries.sum()) * _WORK_PER_ENTRY
-        per_pivot += max(self.row_count - _SPARSE_ROWS, 0) * _WORK_PER_DENSE_ROW
-        clock.work += (self._clp.iteration + _SET_UP_PIVOTS) * per_pivot
+        per_pivot = self.size * WORK.pivot_per_line + int(self._entries.sum()) * WORK.pivot_per_entry
+        per_pivot += max(self.row_count - WORK.sparse_rows, 0) * WORK.pivot_per_dense_row
+        clock.work += (self._clp.iteration + WORK.set_up_pivots) * per_pivot
         status = self._clp.getStatusCode()
-        return Outcome(status) if 0 <= status <= 3 else Outcome.FAILED
+        outcome = Outcome(status) if 0 <= status <= 3 else Outcome.FAILED
+        self.overshoot = self._overshoot() if outcome is Outcome.OPTIMAL and len(self._ids) else 0.0
+        return outcome
+
+    def _overshoot(self) -> float:
+        clp = self._clp
+        columns = clp.primalColumnSolution
+        return float(
+            clp.objective @ (np.minimum(np.maximum(columns, clp.variablesLower), clp.variablesUpper) - columns)
+        )
+
+    def sharpen(self) -> bool:
+        """Use finer tolerances from now on. False if they were in use already."""
+        was_sharp = self._clp.primalTolerance == TOLERANCE.sharp
+        self._clp.primalTolerance = self._clp.dualTolerance = TOLERANCE.sharp
+        return not was_sharp
 
     @property
     def value(self) -> float:
-        """It means something only once the outcome is optimal."""
-        return -float(self._clp.objectiveValue)
+        """The objective with every column inside its bounds. It means something only once the outcome is optimal."""
+        return -float(self._clp.objectiveValue) - self.overshoot
 
     def dual_bound(self) -> float:
         """An upper limit on the optimum, by weak duality from the present duals, however far from optimal they are.
@@ -185,7 +195,7 @@ class Simplex:
             reduced = reduced - sparse.csr_array(packed, (len(self._ids), self.row_count)) @ duals
         bounds = np.where(reduced > 0, clp.variablesUpper, clp.variablesLower)
         is_absent = np.abs(bounds) >= _ABSENT
-        if np.abs(reduced[is_absent]).max(initial=0.0) > _DUAL_TOLERANCE:
+        if np.abs(reduced[is_absent]).max(initial=0.0) > TOLERANCE.reduced_cost:
             return np.inf
         return float(duals @ row_bounds + reduced @ np.where(is_absent, 0.0, bounds))
 

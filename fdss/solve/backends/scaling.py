@@ -1,12 +1,13 @@
 """A program in the solvers' units, with a costly way out of each rule so that every LP has a solution."""
 
+import copy
+
 import numpy as np
 from scipy import sparse
 
 from fdss.model.instance import Instance
 from fdss.model.program import Program
-
-BREACH_PRICE = 1e3  # Per scaled unit, against ordinary prices of about 10.
+from fdss.solve.control.tuning import TOLERANCE
 
 
 def rescaled(matrix: sparse.csc_array, rows: np.ndarray, columns: np.ndarray) -> sparse.csc_array:
@@ -47,11 +48,26 @@ class Scaled:
         signs = np.repeat([limit.ease for limit in program.limits], [len(part) for part in present])
         shape = self.row_count, len(signs)
         self.breach_matrix = sparse.csc_array((signs, self.breach_rows, np.arange(len(signs) + 1)), shape)
-        self.breach_prices = np.full(len(signs), BREACH_PRICE)
+        self.breach_prices = np.full(len(signs), TOLERANCE.breach_price)
+        self.most_breach = np.full(len(signs), np.inf)
 
     @property
     def row_count(self) -> int:
         return len(self.row_lower)
+
+    @property
+    def is_held(self) -> np.ndarray:
+        """For each breach, whether it has a price. A row whose breach is free is as good as absent."""
+        return self.breach_prices > 0
+
+    def without_objective(self, breach_prices: np.ndarray) -> "Scaled":
+        """The same rows and columns, where nothing counts but breaches at these prices."""
+        other = copy.copy(self)
+        other.values = np.zeros_like(self.values)
+        other.output_values = np.zeros_like(self.output_values)
+        other.constant = 0.0
+        other.breach_prices = breach_prices
+        return other
 
     def output_prices(self, duals: np.ndarray) -> np.ndarray:
         """What each of the forest's outputs is worth under these row duals."""

@@ -15,13 +15,11 @@ from fdss.model.mill_options import Layout
 from fdss.solve.bound.branching import ALL_MILLS, Decision, Pseudocosts, Rounded, fractional, roundings
 from fdss.solve.bound.relaxation import NodeStart, Relaxation
 from fdss.solve.control.clock import Clock
+from fdss.solve.control.tuning import PROOF
 from fdss.solve.lp.fixed_layout import FROM_SOLUTION
 from fdss.solve.lp.incumbent import Incumbent
 from fdss.solve.lp.surrogate_rows import SurrogateMultipliers
-from fdss.solve.search.evaluators import ExactEvaluator, is_breach
-
-_STRONGLY_BRANCHED = 12
-_LEAST_LOSS = 0.01  # Of the node's gap. Counting smaller losses as this favours rounding that closes one side.
+from fdss.solve.search.evaluators import ExactEvaluator
 
 
 @dataclass(order=True)
@@ -69,13 +67,16 @@ class BranchAndBound:
         self._pseudocosts = self.frontier.pseudocosts or Pseudocosts(self._relaxation.sets.count)
         self.frontier.pseudocosts = self._pseudocosts
 
-    def run(self, work: float, on_bound: Callable[[float], None], most_nodes: float = math.inf) -> None:
-        """Take at least one step. `on_bound` gets the frontier's bound after each."""
+    def run(self, work: float, on_bound: Callable[[float], None], until: Callable[[], bool] = lambda: False) -> None:
+        """Take at least one step, and go on until the work is spent or the condition holds.
+
+        `on_bound` gets the frontier's bound after each step.
+        """
         stop = self._clock.work + work
         while self.frontier.nodes:
             self._step()
             on_bound(self.frontier.bound)
-            if self._clock.work >= stop or len(self.frontier.nodes) >= most_nodes:
+            if self._clock.work >= stop or until():
                 break
 
     def _step(self) -> None:
@@ -119,9 +120,9 @@ class BranchAndBound:
         if (is_group := candidates < relaxation.sets.group_count).any():
             candidates = candidates[is_group]
         value = relaxation.value
-        floor = _LEAST_LOSS * max(value - cutoff, self._incumbent.tolerance)
+        floor = PROOF.least_loss * max(value - cutoff, self._incumbent.tolerance)
         scores = np.clip(self._pseudocosts.expected(candidates, counts), floor, max(value - cutoff, floor)).prod(axis=0)
-        for position in np.argsort(-scores, kind="stable")[:_STRONGLY_BRANCHED]:
+        for position in np.argsort(-scores, kind="stable")[: PROOF.strongly_branched]:
             if not self._pseudocosts.is_known(counted := int(candidates[position])):
                 scores[position] = 1.0
                 for side in roundings(counted, counts[counted]):
@@ -147,9 +148,10 @@ class BranchAndBound:
         if incumbent.best is not None and layout == incumbent.best.layout:
             return incumbent.best.bound
         self._exact = self._exact or ExactEvaluator(incumbent.instance, self._clock)
-        if is_breach(incumbent.instance, self._exact.evaluate(layout, cutoff)):
-            return -math.inf
+        self._exact.evaluate(layout, cutoff)
         if self._exact.bound <= cutoff:
             return self._exact.bound
         solution = incumbent.offer(layout, self._clock, self._exact.last_start, FROM_SOLUTION)
-        return -math.inf if solution is None else solution.bound
+        if solution is not None:
+            return solution.bound
+        return self._exact.bound if layout in incumbent.undecided else -math.inf

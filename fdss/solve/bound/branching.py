@@ -8,9 +8,9 @@ import numpy as np
 from scipy import sparse
 
 from fdss.model.industry import Industry
+from fdss.solve.control.tuning import TOLERANCE
 
 ALL_MILLS = 0  # The first set.
-_WHOLE = 1e-5
 
 
 class Decision(NamedTuple):
@@ -72,7 +72,7 @@ def _areas(distances: np.ndarray, sites: np.ndarray) -> Iterator[np.ndarray]:
 
 
 def fractional(counts: np.ndarray) -> np.ndarray:
-    return np.flatnonzero(np.abs(counts - np.round(counts)) > _WHOLE)
+    return np.flatnonzero(np.abs(counts - np.round(counts)) > TOLERANCE.whole_number)
 
 
 class Pseudocosts:

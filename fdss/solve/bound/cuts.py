@@ -17,10 +17,7 @@ import numpy as np
 from fdss.model.instance import Instance
 from fdss.model.mills import MillChoice, level_limits, most_logs
 from fdss.model.network import Network
-
-_MOST_CUTS = 6  # In one round. More slow each node by more than they save nodes.
-_LEAST_EXCESS = 0.15  # A cut is added when it is missed by this share, and by this many solver units.
-_MOST_CAPS = 4
+from fdss.solve.control.tuning import PROOF
 
 
 @dataclass(frozen=True)
@@ -72,12 +69,12 @@ class SupplyCuts:
             return np.cumsum(np.take_along_axis(hauled * self._level_per_haul[slots], order, 2), axis=2)
 
         most = np.array([level_of_first(hauled[slots]) for hauled in self._most_hauled])
-        excess = level_of_first(sent) - self._allowed(columns[self._build], slots, most) * (1 + _LEAST_EXCESS)
+        excess = level_of_first(sent) - self._allowed(columns[self._build], slots, most) * (1 + PROOF.least_excess)
         worst = excess.max(axis=2)
         cuts = []
-        for cell in np.argsort(-worst, axis=None, kind="stable")[:_MOST_CUTS]:
+        for cell in np.argsort(-worst, axis=None, kind="stable")[: PROOF.cuts_per_round]:
             position, group = np.unravel_index(cell, worst.shape)
-            if worst[position, group] > _LEAST_EXCESS:
+            if worst[position, group] > PROOF.least_excess:
                 last = excess[position, group].argmax()
                 sources = order[position, group, : last + 1]
                 cuts.append(self._cut(int(slots[position]), int(group), sources, most[:, position, group, last]))
@@ -110,5 +107,5 @@ def capped_weights(pooling: np.ndarray) -> np.ndarray:
     """[cap, period, period group]: the weights as they are, then capped at the second highest, and so on."""
     falling = -np.sort(-pooling, axis=0)
     ranks = np.flatnonzero(np.diff(falling, axis=0, prepend=np.inf).any(axis=1) & falling.any(axis=1))
-    ranks = ranks[:: math.ceil(len(ranks) / _MOST_CAPS)]
+    ranks = ranks[:: math.ceil(len(ranks) / PROOF.most_caps)]
     return np.minimum(pooling, falling[ranks, None, :])

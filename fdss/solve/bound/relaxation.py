@@ -15,12 +15,9 @@ from fdss.solve.backends.scaling import Scaled
 from fdss.solve.bound.branching import CountedSets, Decision
 from fdss.solve.bound.cuts import Row, SupplyCuts
 from fdss.solve.control.clock import Clock
-from fdss.solve.lp.elastic import SLACK_BOUND, Contradiction
+from fdss.solve.control.tuning import AGGREGATE, PROOF, WORK
+from fdss.solve.lp.elastic import Contradiction
 from fdss.solve.lp.surrogate_rows import SurrogateMultipliers
-
-_LOADING_WORK = 1e-3
-_LOOSEST = 1e-2  # Tolerances of a node's column generation.
-_TIGHTEST = 1e-5
 
 
 @dataclass(frozen=True)
@@ -60,12 +57,12 @@ class Relaxation:
         most_inflow = by_slot(choice.most_logs[:, :, None], choice.most_materials[len(industry.log_types) :, None])
         self._inflow_slot = np.nonzero(inflow >= 0)[0]
         self._inflow_ids = self._elastic.ids[inflow[inflow >= 0]]
-        self._most_inflow = SLACK_BOUND * most_inflow[inflow >= 0] / instance.volume
+        self._most_inflow = AGGREGATE.slack_bound * most_inflow[inflow >= 0] / instance.volume
         self._rows: list[Row | Decision] = []
 
     def load(self, decisions: tuple[Decision, ...], start: NodeStart) -> None:
         """The start must come from a solution under some of these decisions."""
-        self._clock.tick(_LOADING_WORK)
+        self._clock.tick(WORK.loading_a_node)
         least = np.zeros(len(self._allowed))
         most = self._allowed.astype(float)
         rows = list(start.rows)
@@ -126,7 +123,7 @@ class Relaxation:
             if elastic.value >= cutoff:
                 self._add(list(self._cuts.broken_by(elastic.columns)))
             gap = (elastic.value - cutoff) / max(abs(cutoff), 1.0)
-            elastic.solve(self._clock, min(max(gap / 20, _TIGHTEST), _LOOSEST), cutoff)
+            elastic.solve(self._clock, float(np.clip(gap / PROOF.gap_to_tolerance, *PROOF.node_tolerances)), cutoff)
         except Contradiction:
             self.value = -math.inf
             return -math.inf

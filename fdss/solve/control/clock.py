@@ -1,9 +1,13 @@
 """The time limit, the user's Stop, and a count of the work done."""
 
+import logging
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Literal
+
+_log = logging.getLogger(__name__)
 
 
 class Interrupted(Exception):
@@ -32,17 +36,31 @@ class Clock:
     def remaining(self) -> float:
         return max(self._seconds - self.elapsed, 0.0)
 
-    def share(self, share: float) -> "Clock":
+    def share(self, share: float, most_seconds: float = math.inf) -> "Clock":
         """A clock for one step, with this share of the time that is left."""
-        return Clock(self.remaining * share, self._should_stop)
+        return Clock(min(self.remaining * share, most_seconds), self._should_stop)
 
     def shorten(self, share: float) -> None:
         """Leave only this share of the time that is left."""
         self._seconds = self.elapsed + self.remaining * share
 
+    @contextmanager
+    def stage(self, name: str) -> Iterator[None]:
+        """Log the time and the work that a stage of the solve takes."""
+        begun, work = time.monotonic(), self.work
+        try:
+            yield
+        finally:
+            _log.info("%s took %.2f s and %.2f of work", name, time.monotonic() - begun, self.work - work)
+
+    @property
+    def interruption(self) -> Literal["time_limit", "stopped"] | None:
+        """Why work must end now, if it must."""
+        if self._should_stop is not None and self._should_stop():
+            return "stopped"
+        return "time_limit" if self.elapsed >= self._seconds else None
+
     def tick(self, work: float = 0.0) -> None:
         self.work += work
-        if self._should_stop is not None and self._should_stop():
-            raise Interrupted("stopped")
-        if self.elapsed >= self._seconds:
-            raise Interrupted("time_limit")
+        if interruption := self.interruption:
+            raise Interrupted(interruption)

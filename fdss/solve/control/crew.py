@@ -4,6 +4,7 @@ A task depends on nothing but its own fields and the instance, and is budgeted i
 result wherever and whenever it runs, and the answer does not depend on the number of cores.
 """
 
+import logging
 import os
 import queue
 import threading
@@ -20,13 +21,15 @@ from fdss.model.instance import Instance
 from fdss.project.project import Project
 from fdss.solve.control.blas import one_blas_thread
 from fdss.solve.control.clock import Clock
+from fdss.solve.control.regime import regime_of
+
+_log = logging.getLogger(__name__)
 
 Report = TypeVar("Report")
 Result = TypeVar("Result")
 Task = Callable[[Instance, Clock, Callable[[Report], None]], Result]  # It must be picklable.
 
 _POLL_SECONDS = 0.02
-_MOST_COPIED_ARCS = 3_000_000  # In all assistants together: each holds the forest, and memory is short on a laptop.
 
 
 def available_cores() -> int:
@@ -77,7 +80,7 @@ class Crew:
 
     def __init__(self, instance: Instance, assistants: Sequence[Assistant] = ()) -> None:
         self._instance = instance
-        assistants = assistants[: max(_MOST_COPIED_ARCS // (len(instance.estate.graph.tail) + 1), 1)]
+        assistants = assistants[: regime_of(instance).most_assistants]
         self.size = len(assistants)
         self._idle: queue.SimpleQueue[Assistant] = queue.SimpleQueue()
         for assistant in assistants:
@@ -117,6 +120,7 @@ class Crew:
             if future.exception() is None:
                 done[position] = future.result()
             else:  # If it was not the process that failed but the task, it fails again here.
+                _log.info("Fallback: an assistant failed, so its task is done here: %s", future.exception())
                 do_here(position)
         return [done[position] for position in range(len(assignments))]
 

@@ -13,13 +13,8 @@ import numpy as np
 from scipy import sparse
 
 from fdss.forest.estate import Estate
+from fdss.solve.control.tuning import SAMPLING
 from fdss.solve.interior.policy import RandomPolicy
-
-_SAMPLED_SHARE = 0.03  # In a large graph, a better sample costs less than the passes that it saves.
-_ARCS_PER_ROW = (8, 24)
-_FEWEST_ARCS = 2000
-_NEGLIGIBLE_SHARE = 1e-4
-_PLAIN_IMPORTANCE = 0.3  # The part of the sample that is drawn by area alone.
 
 
 @dataclass(frozen=True)
@@ -55,8 +50,10 @@ class Curvature:
         self._is_in_rows = np.diff(positions.indptr) > 0
         self._in_positions = estate.outputs.astype(np.float32, copy=False) @ positions.astype(np.float32)
         row_count = output_matrix.shape[0]
-        wanted = np.clip(_SAMPLED_SHARE * len(estate.graph.tail), *(row_count * count for count in _ARCS_PER_ROW))
-        self.sample_size = max(int(wanted), _FEWEST_ARCS)
+        wanted = np.clip(
+            SAMPLING.sampled_share * len(estate.graph.tail), *(row_count * count for count in SAMPLING.arcs_per_row)
+        )
+        self.sample_size = max(int(wanted), SAMPLING.fewest_arcs)
         self._sizes = estate.outputs if estate.outputs.data.min(initial=0.0) >= 0 else abs(estate.outputs)
 
     def blocks(self, policy: RandomPolicy, factor: float) -> Iterator[CovarianceBlocks]:
@@ -89,7 +86,7 @@ class Curvature:
         totals = doubt @ self._sizes
         is_counted = self._is_in_rows & (totals > 1e-12 * totals.max(initial=0.0))
         leverage = self._sizes @ np.divide(1.0, totals, out=np.zeros(len(totals)), where=is_counted)
-        chance = doubt * (leverage + _PLAIN_IMPORTANCE * max(is_counted.sum(), 1) / (doubt.sum() + 1e-300))
+        chance = doubt * (leverage + SAMPLING.plain_importance * max(is_counted.sum(), 1) / (doubt.sum() + 1e-300))
         for _ in range(2):  # What the certain arcs cannot use goes to the others.
             chance = np.minimum(chance * (self.sample_size / (chance.sum() + 1e-200)), 1.0)
         passed = (np.cumsum(chance) + 0.5).astype(np.int32)  # Systematic sampling.
@@ -97,36 +94,52 @@ class Curvature:
         return arcs, policy.arc_area[arcs] / np.maximum(chance[arcs], 1e-100)
 
     def _deviations(self, policy: RandomPolicy, arcs: np.ndarray) -> np.ndarray:
-        """[arc, position]: what it and all that follows it put into the rows, less the mean of that over its node."""
+        """[arc, position]: what it and all that follows it put into the rows, less the mean of that over its node.
+
+        With M the mean of a node, an arc's deviation is its own entries + M[head] - M[tail].
+        """
         graph = self._estate.graph
-        is_needed = np.zeros(graph.end + 1, dtype=bool)
-        is_needed[graph.tail[arcs]] = True
-        is_needed[graph.head[arcs]] = True
-        counts = policy.share > _NEGLIGIBLE_SHARE
-        followed = []
-        for _, layer_arcs, _ in reversed(graph.layer_slices):
-            used = layer_arcs.start + np.flatnonzero(counts[layer_arcs] & is_needed[graph.tail[layer_arcs]])
-            is_needed[graph.head[used]] = True
-            followed.append(used)
-        number = np.cumsum(is_needed) - 1
+        is_needed, followed = self._likely_successors(policy, arcs)
+        number = np.cumsum(is_needed) - 1  # Of each needed node, among those.
         means = np.zeros((number[-1] + 1, self.width), dtype=np.float32)
-        for used in filter(len, reversed(followed)):
-            tails = number[graph.tail[used]]
-            nodes = slice(tails[0], tails[-1] + 1)
-            tails -= nodes.start
-            shares = (policy.share[used] / np.bincount(tails, policy.share[used])[tails]).astype(np.float32)
-            starts = np.searchsorted(tails, np.arange(tails[-1] + 2))
-            count = len(starts) - 1
-            onward = sparse.csr_array((shares, number[graph.head[used]], starts), (count, len(means)))
-            own = self._in_positions[used]
-            amounts = own.data * np.repeat(shares, np.diff(own.indptr))
-            # Joining the rows of a node's arcs repeats entries, which toarray adds up.
-            sparse.csr_array((amounts, own.indices, own.indptr[starts]), (count, self.width)).toarray(out=means[nodes])
-            means[nodes] += onward @ means
+        for layer in followed:
+            self._fill_means(means, number, layer, policy.share[layer])
         deviations = means[number[graph.head[arcs]]]
         deviations -= means[number[graph.tail[arcs]]]
         deviations += self._in_positions[arcs].toarray()
         return deviations
+
+    def _likely_successors(self, policy: RandomPolicy, arcs: np.ndarray) -> tuple[np.ndarray, list[np.ndarray]]:
+        """Which nodes likely arcs lead to from these arcs' ends; and those likely arcs by layer, from the end back."""
+        graph = self._estate.graph
+        is_needed = np.zeros(graph.end + 1, dtype=bool)
+        is_needed[graph.tail[arcs]] = True
+        is_needed[graph.head[arcs]] = True
+        is_likely = policy.share > SAMPLING.unlikely
+        followed = []
+        for _, layer_arcs, _ in reversed(graph.layer_slices):
+            used = layer_arcs.start + np.flatnonzero(is_likely[layer_arcs] & is_needed[graph.tail[layer_arcs]])
+            is_needed[graph.head[used]] = True
+            followed.append(used)
+        return is_needed, [used for used in reversed(followed) if len(used)]
+
+    def _fill_means(self, means: np.ndarray, number: np.ndarray, arcs: np.ndarray, shares: np.ndarray) -> None:
+        """M[node] = the sum over its arcs of share x (own entries + M[head]), for one layer's arcs.
+
+        The arcs of a node lie together, so a matrix with a row for each node needs only the place where each begins.
+        """
+        graph = self._estate.graph
+        tails = number[graph.tail[arcs]]
+        nodes = slice(tails[0], tails[-1] + 1)
+        tails -= nodes.start
+        count = tails[-1] + 1
+        starts = np.searchsorted(tails, np.arange(count + 1))
+        shares = (shares / np.bincount(tails, shares)[tails]).astype(np.float32)  # Unlikely arcs were left out.
+        own = self._in_positions[arcs]
+        amounts = own.data * np.repeat(shares, np.diff(own.indptr))
+        # Joining the rows of a node's arcs repeats entries, which toarray adds up.
+        sparse.csr_array((amounts, own.indices, own.indptr[starts]), (count, self.width)).toarray(out=means[nodes])
+        means[nodes] += sparse.csr_array((shares, number[graph.head[arcs]], starts), (count, len(means))) @ means
 
 
 def _row_families(estate: Estate, output_matrix: sparse.csr_array) -> list[RowFamily]:

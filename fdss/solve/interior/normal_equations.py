@@ -9,9 +9,8 @@ from collections.abc import Iterable
 import numpy as np
 from scipy import linalg, sparse
 
+from fdss.solve.control.tuning import SAMPLING
 from fdss.solve.interior.curvature import CovarianceBlocks, RowFamily
-
-_SAFETY = 1e-7  # Added to the diagonal, as a share of it, against rounding errors.
 
 
 class NormalEquations:
@@ -52,7 +51,7 @@ class NormalEquations:
         own = (self._matrix * weights @ self._matrix.T + sparse.diags_array(damping)).tocoo()
         self._add(own.row, own.col, own.data)
         rows = np.arange(self._row_count)
-        self._add(rows, rows, _SAFETY * self._diagonal() + 1e-12)
+        self._add(rows, rows, SAMPLING.diagonal_safety * self._diagonal() + 1e-12)
         group, position = np.nonzero(self._blocked < 0)
         self._blocks[group, position, position] = 1.0
 

@@ -1,13 +1,41 @@
 """A primal-dual path-following method: an entropy barrier for the forest, and a logarithmic one for the other columns.
 
-With an entropy term of weight T, the temperature, the forest's best plan is a soft maximum over its prescriptions
-(Mensch and Blondel 2018, arXiv:1802.03676), and the graph drops out of Newton's equations. What remains is one
-equation for each row of the program, however many stands there are. The temperature falls step by step, and the prices
-approach the optimal ones. Steps are lengthened by multiple centrality correctors.
+The program is in standard form. Its columns z lie between 0 and u, with values c and matrix A. The forest has an area x
+on each arc, and so the outputs Q'x, with values v and matrix B. The policy p is each arc's share of its node's area.
+With a temperature T and a barrier weight m, the method maximises
 
-Nothing here is trusted: the result only tells the simplex method where to start.
+    c'z + v'Q'x - T x'ln p + m sum(ln z) + m sum(ln(u - z))    subject to    A z + B Q'x = b.
+
+Let y be the duals of the rows, s those of z >= 0, and w those of z <= u. Let G be `RandomPolicy.advantages` and S be
+`RandomPolicy.area_change`; both are linear, and take one pass over the graph. The maximum is where
+
+    (1)  A z + B Q'x = b
+    (2)  c - A'y + s - w = 0
+    (3)  z s = m  and  (u - z) w = m
+    (4)  G(Q (v - B'y) / T - ln p) = 0.
+
+Equation 4 makes the policy a soft maximum over the prescriptions (Mensch and Blondel 2018, arXiv:1802.03676). Newton's
+method writes d for a change, and g for the relative growth of each share. It gives
+
+    (5)  g = g0 - G Q B'dy / T,  where g0 is the left side of (4), and dx = S g
+    (6)  dz = D (r - A'dy),  where D = 1 / (s / z + w / (u - z))
+         and r = (c - A'y + s - w) + (m - z s) / z - (m - (u - z) w) / (u - z)
+    (7)  ds = (m - z s - s dz) / z  and  dw = (m - (u - z) w + w dz) / (u - z).
+
+Putting (5) and (6) into (1) leaves one equation for each row, however many stands there are:
+
+    (8)  (A D A' + C) dy = A D r - (b - A z - B Q'(x + S g0)),  where C = B Q'S G Q B' / T.
+
+C is the covariance of the forest's part in the rows, over T. `Curvature` estimates it from a sample, `NormalEquations`
+factorises (8) with that estimate, and conjugate gradients correct for the sampling. T and m fall step by step, and y
+approaches the optimal duals. Whatever y is, weak duality bounds the program's value by
+
+    (9)  b'y + u'max(c - A'y, 0) + the best value of the forest at the prices v - B'y.
+
+Apart from that bound, nothing here is trusted: the result only tells the simplex method where to start.
 """
 
+import logging
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -16,28 +44,13 @@ import numpy as np
 from fdss.model.instance import Instance
 from fdss.solve.backends.scaling import Scaled
 from fdss.solve.control.clock import Clock
+from fdss.solve.control.tuning import INTERIOR, WORK
 from fdss.solve.interior.curvature import CovarianceBlocks, Curvature
 from fdss.solve.interior.normal_equations import NormalEquations
 from fdss.solve.interior.policy import RandomPolicy
 from fdss.solve.interior.standard_form import standard_form
 
-# Temperatures are in the solvers' money per unit of area, in which a cut is worth from 1 to 10.
-_FIRST_TEMPERATURE = 0.2
-_COOLING = 0.5  # After a full step.
-_BARRIER_PER_DEGREE = 0.3
-_MOST_STEPS = 60
-_TO_BOUNDARY = 0.99
-_CORRECTORS = 4
-# Conjugate gradients mend the sampled curvature, until the rows are missed by about this many solver units.
-_ROW_ERROR = 0.3
-_MOST_REFINEMENTS = 16
-_QUICK_REFINEMENTS = 10  # With more, the sample is drawn afresh for the next step.
-_RELATIVE_DAMPING = 1e-3
-_ABSOLUTE_DAMPING = 2e-3
-_WILD_GROWTH = 1.5  # A step that changes the logarithms of the shares by more, on average, has outrun its model.
-_DUAL_TOLERANCE = 1e-9
-_MOST_ENTRIES = 1.5e8
-_CURVATURE_GROWTH = 0.8  # As a power of the cooling: fewer arcs are in doubt, but each is more so.
+_log = logging.getLogger(__name__)
 
 
 class _Direction(NamedTuple):
@@ -60,7 +73,7 @@ class InteriorPoint:
 
 
 class PathFollowing:
-    """Columns z lie between 0 and their upper bounds. `floor_prices` and `ceiling_prices` are those bounds' duals."""
+    """The method's state. `_columns` is z, `_duals` y, `_floor_prices` s and `_ceiling_prices` w."""
 
     def __init__(self, instance: Instance, scaled: Scaled) -> None:
         self._estate = estate = instance.estate
@@ -75,57 +88,68 @@ class PathFollowing:
         typical_output = estate.outputs.sum(axis=0) / np.maximum(arc_counts, 1) * instance.area
         self._typical_curvature = self._output_matrix.power(2) @ typical_output**2
         self._damping_factor = 1.0
-        self._is_fresh = False
-        self._refinements = 0
+        self._weights = np.zeros(len(form.values))  # D, as of the last factorisation.
+        self._sampled: list[CovarianceBlocks] = []
+        self._sampled_at = INTERIOR.first_temperature
+        self._is_fresh = False  # Whether the last step sampled the covariance.
+        self._refinements = 0  # In the last step.
         self._refined_share = 1.0  # Of the arcs.
 
-        self._temperature = _FIRST_TEMPERATURE
+        self._temperature = INTERIOR.first_temperature
         self._duals = np.zeros(scaled.row_count)
-        self._policy = RandomPolicy.soft_maximum(estate, self._arc_values(scaled.output_values) / 10)
+        self._policy = RandomPolicy.soft_maximum(estate, self._arc_values(scaled.output_values) * INTERIOR.first_prices)
         self._is_boxed = np.isfinite(form.upper)
-        margin = 3 * self._temperature
+        margin = INTERIOR.first_margin * self._temperature
+        product = INTERIOR.first_product * margin
         self._floor_prices = np.maximum(-form.values, 0.0) + margin
-        self._columns = np.minimum(10 * margin / self._floor_prices, form.upper / 2)
-        above = np.where(self._is_boxed, 10 * margin / self._headroom, 0.0)
+        self._columns = np.minimum(product / self._floor_prices, form.upper / 2)
+        above = np.where(self._is_boxed, product / self._headroom, 0.0)
         self._floor_prices += above
         self._ceiling_prices = np.where(self._is_boxed, np.maximum(form.values, 0.0) + above, 0.0)
 
     @property
     def fits_memory(self) -> bool:
-        return self._equations.entries <= _MOST_ENTRIES
+        return self._equations.entries <= INTERIOR.most_entries
 
     @property
     def _step_work(self) -> float:
         """What the last step cost, in the clock's units."""
         curvature = self._curvature
-        one_pass = 1e-9 * self._estate.outputs.nnz + 8e-9 * len(self._estate.graph.tail)
-        sampling = (4 * one_pass + 2e-8 * curvature.sample_size * curvature.width) * self._is_fresh
-        passes = 7 + 2 * self._refinements * self._refined_share
-        return 3e-3 + passes * one_pass + sampling + 3e-11 * self._equations.operations
+        one_pass = WORK.pass_per_entry * self._estate.outputs.nnz + WORK.pass_per_arc * len(self._estate.graph.tail)
+        passes = WORK.passes_per_step + 2 * self._refinements * self._refined_share
+        work = WORK.interior_step + passes * one_pass + WORK.factorising_per_operation * self._equations.operations
+        if self._is_fresh:
+            work += WORK.passes_per_sample * one_pass
+            work += WORK.covariance_per_cell * curvature.sample_size * curvature.width
+        return work
 
     def run(self, clock: Clock, temperature: float, cutoff: float = -np.inf) -> InteriorPoint:
         """Follow the path down to this temperature, or until the bound is below the cutoff.
 
         Numerical trouble ends the path early.
         """
-        for _ in range(_MOST_STEPS):
+        for count in range(1, INTERIOR.most_steps + 1):
             clock.tick(self._step_work)
             is_last = self._temperature <= temperature
             try:
                 with np.errstate(over="raise", invalid="raise", divide="raise"):
                     self._step()
-            except (np.linalg.LinAlgError, FloatingPointError):
+            except (np.linalg.LinAlgError, FloatingPointError) as error:
+                _log.info("Fallback: the interior-point method failed in step %d (%r)", count, error)
                 break
             if is_last or (cutoff > -np.inf and self._bound() < cutoff):
                 break
+        else:
+            _log.info("Fallback: the interior-point method stalled at a temperature of %.2g", self._temperature)
         wanted = self._form.right_side - self._form.matrix @ self._columns
         return InteriorPoint(self._duals, self._policy, wanted, self._bound())
 
     def _bound(self) -> float:
+        """Equation 9, in money."""
         form = self._form
         scaled = self._scaled
         reduced = form.values - self._transposed @ self._duals
-        if reduced[~self._is_boxed].max(initial=0.0) > _DUAL_TOLERANCE:
+        if reduced[~self._is_boxed].max(initial=0.0) > INTERIOR.dual_tolerance:
             return np.inf
         of_columns = (
             np.maximum(reduced, 0.0)[self._is_boxed] @ form.upper[self._is_boxed] + scaled.values @ scaled.lower
@@ -138,63 +162,77 @@ class PathFollowing:
         return np.where(self._is_boxed, self._form.upper - self._columns, 1.0)
 
     def _arc_values(self, prices: np.ndarray) -> np.ndarray:
-        """In units of the temperature."""
+        """Q prices / T."""
         return self._estate.outputs @ (prices * (self._area_unit / self._temperature))
 
     def _in_rows(self, arc_area: np.ndarray) -> np.ndarray:
+        """B Q'x."""
         return self._output_matrix @ (arc_area @ self._estate.outputs)
 
     def _covariance(self) -> list[CovarianceBlocks]:
-        """It is dear and changes slowly, so every other step scales the last one, if that served well."""
-        self._is_fresh = not self._is_fresh or self._refinements > _QUICK_REFINEMENTS
+        """An estimate of C. It is dear and changes slowly, so every other step scales the last, if that served well."""
+        self._is_fresh = not self._is_fresh or self._refinements > INTERIOR.quick_refinements
         if self._is_fresh:
             self._sampled = list(self._curvature.blocks(self._policy, self._area_unit / self._temperature))
             self._sampled_at = self._temperature
-        factor = (self._sampled_at / self._temperature) ** _CURVATURE_GROWTH
+        factor = (self._sampled_at / self._temperature) ** INTERIOR.curvature_growth
         return [replace(blocks, values=blocks.values * factor) for blocks in self._sampled]
 
     def _step(self) -> None:
-        form = self._form
-        policy = self._policy
-        headroom = self._headroom
-        self._weights = 1 / (self._floor_prices / self._columns + self._ceiling_prices / headroom)
-        damping = self._equations.factorise(
-            self._covariance(),
-            self._weights,
-            _RELATIVE_DAMPING * self._damping_factor,
-            _ABSOLUTE_DAMPING * self._damping_factor * self._typical_curvature / self._temperature,
-        )
-        # The policy's own Newton step, at unchanged prices.
-        growth = policy.advantages(self._arc_values(self._scaled.output_prices(self._duals)) - policy.log_share)
-        delivered = self._in_rows(policy.arc_area + policy.area_change(growth))
-        row_residual = form.right_side - form.matrix @ self._columns - delivered
-        price_residual = form.values - self._transposed @ self._duals + self._floor_prices - self._ceiling_prices
-
+        """One damped Newton step towards the path, after which the temperature falls as far as the step allows."""
         at_floor = self._columns * self._floor_prices
-        at_ceiling = headroom * self._ceiling_prices
+        at_ceiling = self._headroom * self._ceiling_prices
         barrier = (at_floor.sum() + at_ceiling.sum()) / (len(at_floor) + self._is_boxed.sum())
-        target = max(_BARRIER_PER_DEGREE * self._temperature, barrier / 5)
-        direction = self._direction(target - at_floor, target - at_ceiling, price_residual, row_residual, damping)
-        direction = self._centred(direction, target)
+        aim = INTERIOR.barrier_per_degree * self._temperature
+        target = max(aim, barrier / INTERIOR.barrier_fall)  # m
+        direction, growth = self._newton_direction(target - at_floor, target - at_ceiling, target)
 
-        growth += policy.advantages(self._arc_values(-(direction.duals @ self._output_matrix)))
-        wildness = float(np.sqrt(policy.arc_area @ growth**2 / policy.arc_area.sum()))
-        primal_step, dual_step = self._step_lengths(direction)
-        if wildness > _WILD_GROWTH:
-            primal_step = min(primal_step, _WILD_GROWTH / wildness / 2)
-            dual_step = min(dual_step, _WILD_GROWTH / wildness / 2)
-            self._damping_factor *= 4
-        else:
-            self._damping_factor = max(self._damping_factor / 2, 1.0)
+        area = self._policy.arc_area
+        wildness = float(np.sqrt(area @ growth**2 / area.sum()))
         if not np.isfinite(wildness):
             raise np.linalg.LinAlgError
-        self._policy = policy.grown(primal_step * growth)
+        primal_step, dual_step = self._step_lengths(direction)
+        if wildness > INTERIOR.wild_growth:
+            primal_step, dual_step = (
+                min(step, INTERIOR.wild_growth / wildness / 2) for step in (primal_step, dual_step)
+            )
+            self._damping_factor *= INTERIOR.damping_rise
+        else:
+            self._damping_factor = max(self._damping_factor / 2, 1.0)
+        _log.debug(
+            "Interior step: temperature %.2e, barrier %.2e, steps %.2f and %.2f, growth %.2f, %d refinements",
+            *(self._temperature, barrier, primal_step, dual_step, wildness, self._refinements),
+        )
+
+        self._policy = self._policy.grown(primal_step * growth)
         self._columns = self._columns + primal_step * direction.columns
         self._duals = self._duals + dual_step * direction.duals
         self._floor_prices = self._floor_prices + dual_step * direction.floor_prices
         self._ceiling_prices = self._ceiling_prices + dual_step * direction.ceiling_prices
-        if barrier < 6 * _BARRIER_PER_DEGREE * self._temperature:
-            self._temperature *= _COOLING ** (min(primal_step, dual_step) / max(wildness, 1.0))
+        if barrier < INTERIOR.barrier_lag * aim:
+            self._temperature *= INTERIOR.cooling ** (min(primal_step, dual_step) / max(wildness, 1.0))
+
+    def _newton_direction(
+        self, at_floor: np.ndarray, at_ceiling: np.ndarray, target: float
+    ) -> tuple[_Direction, np.ndarray]:
+        """The solution of equations 5 to 8, and g. The first two arguments are what the products of (3) lack."""
+        form = self._form
+        policy = self._policy
+        self._weights = 1 / (self._floor_prices / self._columns + self._ceiling_prices / self._headroom)
+        damping = self._equations.factorise(
+            self._covariance(),
+            self._weights,
+            INTERIOR.relative_damping * self._damping_factor,
+            INTERIOR.absolute_damping * self._damping_factor * self._typical_curvature / self._temperature,
+        )
+        growth = policy.advantages(self._arc_values(self._scaled.output_prices(self._duals)) - policy.log_share)  # (4)
+        delivered = self._in_rows(policy.arc_area + policy.area_change(growth))
+        row_residual = form.right_side - form.matrix @ self._columns - delivered  # (1), after the step g0
+        price_residual = form.values - self._transposed @ self._duals + self._floor_prices - self._ceiling_prices  # (2)
+        direction = self._direction(at_floor, at_ceiling, price_residual, row_residual, damping)
+        direction = self._centred(direction, target)
+        growth += policy.advantages(self._arc_values(-(direction.duals @ self._output_matrix)))  # (5)
+        return direction, growth
 
     def _direction(
         self,
@@ -204,9 +242,9 @@ class PathFollowing:
         row_residual: np.ndarray | float = 0.0,
         damping: np.ndarray | None = None,
     ) -> _Direction:
-        """Newton's step for these changes of the complementary products. Given the damping, it is refined."""
+        """Equations 6 to 8, for these changes of the products in (3). Given the damping, (8) is solved closely."""
         headroom = self._headroom
-        pull = price_residual + at_floor / self._columns - at_ceiling / headroom * self._is_boxed
+        pull = price_residual + at_floor / self._columns - at_ceiling / headroom * self._is_boxed  # r
         right_side = self._form.matrix @ (self._weights * pull) - row_residual
         duals = self._equations.solve(right_side) if damping is None else self._refined(right_side, damping)
         columns = self._weights * (pull - self._transposed @ duals)
@@ -215,7 +253,7 @@ class PathFollowing:
         return _Direction(duals, columns, floor_prices, ceiling_prices)
 
     def _refined(self, right_side: np.ndarray, damping: np.ndarray) -> np.ndarray:
-        """Conjugate gradients on the equations of all likely arcs, preconditioned by the sampled ones."""
+        """Equation 8 by conjugate gradients, with C from all likely arcs, preconditioned by the sampled one."""
         policy = self._policy.likely_part()
         outputs = policy.estate.outputs
         self._refined_share = len(policy.share) / len(self._policy.share)
@@ -229,13 +267,13 @@ class PathFollowing:
         residual = right_side
         search = preconditioned = self._equations.solve(residual)
         self._refinements = 0
-        while self._refinements < _MOST_REFINEMENTS and (size := residual @ preconditioned) > 0:
+        while self._refinements < INTERIOR.most_refinements and (size := residual @ preconditioned) > 0:
             self._refinements += 1
             image = product(search)
             step = size / (search @ image)
             solution += step * search
             residual = residual - step * image
-            if self._refinements > 1 and np.sqrt(np.mean(residual**2)) < _ROW_ERROR:
+            if self._refinements > 1 and np.sqrt(np.mean(residual**2)) < INTERIOR.row_error:
                 break
             preconditioned = self._equations.solve(residual)
             search = preconditioned + (residual @ preconditioned) / size * search
@@ -245,20 +283,22 @@ class PathFollowing:
         """Gondzio's correctors: mend the products that a longer step would throw far from the target."""
 
         def mending(products: np.ndarray) -> np.ndarray:
-            return np.maximum(np.clip(products, target / 10, target * 10) - products, -10 * target)
+            band = INTERIOR.centred_band
+            return np.maximum(np.clip(products, target / band, target * band) - products, -band * target)
 
         lengths = self._step_lengths(direction)
-        for _ in range(_CORRECTORS):
-            if min(lengths) > 0.9:
+        factor, addition = INTERIOR.trial_step
+        for _ in range(INTERIOR.correctors):
+            if min(lengths) > INTERIOR.long_step:
                 break
-            primal, dual = (min(1.5 * length + 0.2, 1.0) for length in lengths)
+            primal, dual = (min(factor * length + addition, 1.0) for length in lengths)
             moved = primal * direction.columns
             at_floor = (self._columns + moved) * (self._floor_prices + dual * direction.floor_prices)
             at_ceiling = (self._headroom - moved) * (self._ceiling_prices + dual * direction.ceiling_prices)
             correction = self._direction(mending(at_floor), mending(at_ceiling))
             corrected = _Direction(*map(np.add, direction, correction))
             longer = self._step_lengths(corrected)
-            if sum(longer) < 1.02 * sum(lengths):
+            if sum(longer) < INTERIOR.corrector_gain * sum(lengths):
                 break
             direction = corrected
             lengths = longer
@@ -277,4 +317,4 @@ class PathFollowing:
 
 def _room(values: np.ndarray, changes: np.ndarray) -> float:
     """The step, up to 1, that takes the first of these positive values nearly to 0."""
-    return _TO_BOUNDARY / max(float((-changes / values).max(initial=0.0)), _TO_BOUNDARY)
+    return INTERIOR.to_boundary / max(float((-changes / values).max(initial=0.0)), INTERIOR.to_boundary)

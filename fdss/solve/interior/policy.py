@@ -3,12 +3,7 @@
 import numpy as np
 
 from fdss.forest.estate import Estate
-
-_LEAST_LOG_SHARE = -60.0
-_UNLIKELY = 1e-4
-_FEWEST_ARCS_TO_PRUNE = 50_000
-_MOST_KEPT = 0.5
-_FREE_GROWTH = 0.01  # Up to this share an arc may grow exponentially in one step.
+from fdss.solve.control.tuning import SAMPLING
 
 
 class RandomPolicy:
@@ -19,7 +14,7 @@ class RandomPolicy:
         self._graph = graph = estate.graph
         self._arc_count = np.diff(graph.first_arc)
         log_weights = log_weights - self._by_arc(np.maximum.reduceat(log_weights, graph.first_arc[:-1]))
-        np.maximum(log_weights, _LEAST_LOG_SHARE, out=log_weights)
+        np.maximum(log_weights, SAMPLING.least_log_share, out=log_weights)
         weights = np.exp(log_weights)
         totals = np.add.reduceat(weights, graph.first_arc[:-1])
         self.share = weights * self._by_arc(1 / totals)
@@ -35,14 +30,14 @@ class RandomPolicy:
         for nodes, arcs, starts in graph.layer_slices:
             through[arcs] = arc_values[arcs] + node_value[graph.head[arcs]]
             best = np.maximum.reduceat(through[arcs], starts)
-            behind = np.maximum(through[arcs] - best[graph.tail[arcs] - nodes.start], _LEAST_LOG_SHARE)
+            behind = np.maximum(through[arcs] - best[graph.tail[arcs] - nodes.start], SAMPLING.least_log_share)
             node_value[nodes] = best + np.log(np.add.reduceat(np.exp(behind), starts))
         return cls(estate, through)
 
     def likely_part(self) -> "RandomPolicy":
         """Nearly the same policy without the arcs that it hardly takes, if that makes the passes much shorter."""
-        is_likely = self.share > _UNLIKELY
-        if len(is_likely) < _FEWEST_ARCS_TO_PRUNE or is_likely.mean() > _MOST_KEPT:
+        is_likely = self.share > SAMPLING.unlikely
+        if is_likely.mean() > SAMPLING.most_kept:
             return self
         estate, arcs = self.estate.part(self.estate.supply, is_likely)
         return RandomPolicy(estate, self.log_share[arcs])
@@ -83,7 +78,7 @@ class RandomPolicy:
         Shares fall exponentially, which keeps them positive. They rise only linearly, as the step foresaw: an
         exponential rise would overshoot by orders of magnitude.
         """
-        ceiling = np.maximum(self.share * (1 + np.maximum(growth, 0.0)), _FREE_GROWTH)
+        ceiling = np.maximum(self.share * (1 + np.maximum(growth, 0.0)), SAMPLING.free_growth)
         return RandomPolicy(self.estate, np.minimum(self.log_share + growth, np.log(ceiling)))
 
     def draw(self, start: np.ndarray, random: np.random.Generator) -> np.ndarray:

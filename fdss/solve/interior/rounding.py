@@ -9,24 +9,21 @@ from scipy import sparse
 
 from fdss.forest.arrays import distinct
 from fdss.forest.schedule import Allocation
+from fdss.solve.control.tuning import SAMPLING
 from fdss.solve.interior.policy import RandomPolicy
-
-_DRAWS_PER_ROW = 4
-_SPARES_PER_ROW = 1.0
-_MOST_OFFERS_PER_ROW = 25
-_OFFERS_AT_ONCE = 4000
-_SHORTLIST = 150
-_ROUNDS = 60
 
 
 def rounded(policy: RandomPolicy, output_rows: sparse.csr_array, wanted: np.ndarray) -> Allocation:
-    """With spare prescriptions, which have no area, to mend what error is left. `output_rows` is [output, row]."""
+    """One prescription for each stratum, drawn from the policy so that the rows get about what is wanted in them.
+
+    Some spare prescriptions without area come too, to mend what error is left. `output_rows` is [output, row].
+    """
     estate = policy.estate
     random = np.random.default_rng(0)
     nodes = estate.strata
     supply = estate.supply[nodes]
     row_count = output_rows.shape[1]
-    draws = np.ceil(supply / supply.sum() * _DRAWS_PER_ROW * row_count).astype(int)
+    draws = np.ceil(supply / supply.sum() * SAMPLING.draws_per_row * row_count).astype(int)
     stratum = np.concatenate([np.arange(len(nodes)), np.repeat(np.arange(len(nodes)), draws)])
     paths = policy.draw(nodes[stratum], random)
     firsts = distinct(*paths.T)[0]
@@ -35,14 +32,14 @@ def rounded(policy: RandomPolicy, output_rows: sparse.csr_array, wanted: np.ndar
     others = others[np.argsort(-priority, kind="stable")]
 
     incidence = estate.incidence
-    offers = random.permutation(others[: _MOST_OFFERS_PER_ROW * row_count])
+    offers = random.permutation(others[: SAMPLING.most_offers_per_row * row_count])
     changes = (incidence(paths[offers]) - incidence(paths[stratum[offers]])) @ estate.outputs @ output_rows
     changes = sparse.diags_array(supply[stratum[offers]]) @ changes
     error = supply @ incidence(paths[: len(nodes)]) @ estate.outputs @ output_rows - wanted
     taken = offers[exchanges(changes, error, stratum[offers])]
     paths[stratum[taken]], paths[taken] = paths[taken], paths[stratum[taken]]
 
-    spares = others[: int(_SPARES_PER_ROW * row_count)]
+    spares = others[: int(SAMPLING.spares_per_row * row_count)]
     kept = np.concatenate([np.arange(len(nodes)), spares])
     return Allocation(nodes[stratum[kept]], np.concatenate([supply, np.zeros(len(spares))]), paths[kept])
 
@@ -57,15 +54,15 @@ def exchanges(changes: sparse.csr_array, error: np.ndarray, owner: np.ndarray) -
     changes = changes @ sparse.diags_array(weights)
     error = error * weights
     sizes = changes.power(2).sum(axis=1)
-    starts = range(0, len(owner), _OFFERS_AT_ONCE)
-    batches = [changes[start : start + _OFFERS_AT_ONCE] for start in starts]
+    starts = range(0, len(owner), SAMPLING.offers_at_once)
+    batches = [changes[start : start + SAMPLING.offers_at_once] for start in starts]
     has_changed = np.zeros(owner.max() + 1, dtype=bool)
     taken: list[int] = []
-    for count in range(_ROUNDS):
+    for count in range(SAMPLING.exchange_rounds):
         batch = batches[count % len(batches)]
         offers = starts[count % len(batches)] + np.arange(batch.shape[0])
         gains = np.where(has_changed[owner[offers]], 0.0, -2 * (batch @ error) - sizes[offers])
-        best = np.argsort(-gains, kind="stable")[: min(_SHORTLIST, np.count_nonzero(gains > 0))]
+        best = np.argsort(-gains, kind="stable")[: min(SAMPLING.shortlist, np.count_nonzero(gains > 0))]
         if not len(best) and len(batches) == 1:
             break
         gains = gains[best]

@@ -27,7 +27,7 @@ def standard_form(scaled: Scaled) -> StandardForm:
     matrix = sparse.hstack([scaled.matrix, slacks, scaled.breach_matrix], format="csc")
     values = np.concatenate([scaled.values, np.zeros(len(loose)), -scaled.breach_prices])
     slack_range = (scaled.row_upper - scaled.row_lower)[loose]
-    upper = np.concatenate([scaled.upper - scaled.lower, slack_range, np.full(len(scaled.breach_prices), np.inf)])
+    upper = np.concatenate([scaled.upper - scaled.lower, slack_range, scaled.most_breach])
     right_side = np.where(has_floor, scaled.row_lower, scaled.row_upper) - scaled.matrix @ scaled.lower
     is_free = upper > 0
     return StandardForm(matrix[:, is_free].tocsr(), values[is_free], upper[is_free], right_side)

@@ -1,5 +1,6 @@
 """A program as a warm LP in which any rule may be breached at a steep price, so that there is always a solution."""
 
+import logging
 import math
 from collections.abc import Iterator
 
@@ -8,17 +9,10 @@ import numpy as np
 from fdss.solve.backends.clp import Outcome, Simplex, SolverError
 from fdss.solve.backends.scaling import Scaled
 from fdss.solve.control.clock import Clock
+from fdss.solve.control.tuning import AGGREGATE, TOLERANCE, WORK
 from fdss.solve.lp.warm_start import WarmStart
 
-EXACT = 1e-9
-BREACH_TOLERANCE = 1e-6
-# A bound this far past what a column can reach never binds, but lets the dual simplex method start from any basis.
-SLACK_BOUND = 1.05
-_GLANCES = (25, 30, 45)  # Pivots between looks at the value.
-_PENALTY_FACTORS = (1e2, 1e4)
-PRICING_WORK = 4e-9  # For each entry of the forest's outputs.
-ADDING_WORK = 1e-3
-_PIVOTS_BY_SIZE = 2e7  # Between looks at the clock: some tenths of a second.
+_log = logging.getLogger(__name__)
 
 
 class Contradiction(SolverError):
@@ -40,7 +34,9 @@ class ElasticLP:
             self._delivered = scaled.output_matrix @ outputs
         self.lp = Simplex(scaled.row_lower - self._delivered, scaled.row_upper - self._delivered)
         self.ids = np.full(len(scaled.values), -1)  # Of the program's columns in the LP.
-        self._breach_ids = self.lp.add_columns(scaled.breach_matrix, -scaled.breach_prices, 0.0, np.inf)
+        self._breach_ids = self.lp.add_columns(scaled.breach_matrix, -scaled.breach_prices, 0.0, scaled.most_breach)
+        self._breach_prices = scaled.breach_prices
+        self._is_held = scaled.is_held
         self.load(np.arange(len(self.ids)) if loaded is None else loaded)
         self.bound = math.inf  # No plan of the program is worth more; in money.
 
@@ -56,7 +52,7 @@ class ElasticLP:
     def set_row_bounds(self, rows: np.ndarray, lower: np.ndarray | float, upper: np.ndarray | float) -> None:
         self.lp.set_row_bounds(rows, lower - self._delivered[rows], upper - self._delivered[rows])
 
-    def solve(self, clock: Clock, tolerance: float = EXACT, cutoff: float = -math.inf) -> None:
+    def solve(self, clock: Clock, tolerance: float = TOLERANCE.exact, cutoff: float = -math.inf) -> None:
         """Bring `value` within `tolerance` of `bound`. May stop sooner, once the bound is below the cutoff."""
         for _ in self.rounds(clock, tolerance, primal=False):
             if self.bound < cutoff:
@@ -69,21 +65,28 @@ class ElasticLP:
         """Solve with the forest's columns at hand, which errs on the low side."""
         troubles = 0
         while True:
-            outcome = self.lp.pivot(clock, max(int(_PIVOTS_BY_SIZE / (self.lp.size + 1)), 1000), primal)
+            outcome = self.lp.pivot(clock, max(int(WORK.lines_between_ticks / (self.lp.size + 1)), 1000), primal)
             if outcome is Outcome.OPTIMAL:
-                return
+                if (
+                    self.lp.overshoot <= TOLERANCE.overshoot * abs(self.lp.value + self._constant)
+                    or not self.lp.sharpen()
+                ):
+                    return
+                primal = False
+                continue
             if outcome is Outcome.INFEASIBLE and troubles:
                 raise Contradiction
             if outcome is not Outcome.UNFINISHED:
                 if (troubles := troubles + 1) > 2:
                     raise SolverError(f"A linear program could not be solved: {outcome.name.lower()}.")
+                _log.debug("Fallback: the simplex method ended %s, so its other form is tried", outcome.name.lower())
                 primal = not primal
                 if outcome is not Outcome.INFEASIBLE or troubles > 1:
                     self.lp.restore()
 
     def may_reach(self, clock: Clock, floor: float) -> bool:
         """Like `optimise` after a change of bounds, but False as soon as `bound_at_hand` falls below the floor."""
-        for pivots in _GLANCES if math.isfinite(floor) else ():
+        for pivots in AGGREGATE.glances if math.isfinite(floor) else ():
             outcome = self.lp.pivot(clock, pivots)
             if outcome is Outcome.OPTIMAL:
                 return True
@@ -93,7 +96,7 @@ class ElasticLP:
         self.optimise(clock)
         return True
 
-    def rounds(self, clock: Clock, tolerance: float = EXACT, primal: bool = True) -> Iterator[None]:
+    def rounds(self, clock: Clock, tolerance: float = TOLERANCE.exact, primal: bool = True) -> Iterator[None]:
         """Solve from any state, pausing whenever there is a solution and a bound. The last pause is at the optimum."""
         self.optimise(clock, primal)
         self.bound = self.bound_at_hand
@@ -110,17 +113,18 @@ class ElasticLP:
         return True
 
     def raise_penalty(self, clock: Clock) -> bool:
-        """Raise the price of breaches until the rules are kept. False if they cannot be."""
-        for factor in _PENALTY_FACTORS:
-            if self.keeps_rules:
-                return True
-            self.lp.set_values(self._breach_ids, -self.scaled.breach_prices * factor)
-            for _ in self.rounds(clock):
-                pass
+        """Solve again with dearer breaches. Whether the rules are kept then; a no proves nothing."""
+        self._price_breaches(self.scaled.breach_prices * TOLERANCE.steeper)
+        for _ in self.rounds(clock):
+            pass
         return self.keeps_rules
 
     def reset_penalty(self) -> None:
-        self.lp.set_values(self._breach_ids, -self.scaled.breach_prices)
+        self._price_breaches(self.scaled.breach_prices)
+
+    def _price_breaches(self, prices: np.ndarray) -> None:
+        self._breach_prices = prices
+        self.lp.set_values(self._breach_ids, -prices)
 
     def is_settled(self, tolerance: float) -> bool:
         return self.bound - self.value <= tolerance * max(abs(self.value), self.scaled.money)
@@ -129,6 +133,11 @@ class ElasticLP:
     def value(self) -> float:
         """In money, less the price of any breaches."""
         return (self.lp.value + self._constant) * self.scaled.money
+
+    @property
+    def value_without_breaches(self) -> float:
+        """In money: what the solution is worth as a plan, once its breaches are too small to count."""
+        return self.value + float(self._breach_prices @ np.maximum(self.breaches, 0.0)) * self.scaled.money
 
     @property
     def bound_at_hand(self) -> float:
@@ -158,4 +167,4 @@ class ElasticLP:
 
     @property
     def keeps_rules(self) -> bool:
-        return bool(self.breaches.max(initial=0.0) <= BREACH_TOLERANCE)
+        return bool(self.breaches[self._is_held].max(initial=0.0) <= TOLERANCE.breach)

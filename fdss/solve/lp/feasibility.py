@@ -1,53 +1,93 @@
-"""How far a program's rules must be breached, whatever its objective: phase one of the simplex method, by rule."""
+"""Whether a program's rules can hold, and its optimum when they must: phase one of the simplex method, by rule.
+
+A rule is held if its breach has a price. One whose breach is free is as good as absent.
+"""
 
 import copy
+import logging
+from collections.abc import Callable
 
 import numpy as np
 
 from fdss.model.instance import Instance
+from fdss.solve.backends.clp import SolverError
 from fdss.solve.backends.scaling import Scaled
 from fdss.solve.control.clock import Clock
-from fdss.solve.lp.elastic import BREACH_TOLERANCE
+from fdss.solve.control.tuning import INTERIOR, TOLERANCE
+from fdss.solve.lp.certificate import proven_breach
+from fdss.solve.lp.elastic import ElasticLP
 from fdss.solve.lp.stand_lp import forest_lp
-from fdss.solve.lp.warm_start import QUICK, fresh_solution_work, interior_start
+from fdss.solve.lp.warm_start import WarmStart, interior_point, start_from
 
-_TEMPERATURE = 2e-3  # Low enough for the bound to show most conflicts.
-_CLEAR_BREACH = 1e-3
-_ACCURACY = 1e-4
-_HURRIED_ACCURACY = 0.02  # For a forest that is not quick to solve.
+_log = logging.getLogger(__name__)
+
+_CLEAR_BREACH = TOLERANCE.breach / 2  # Below the tolerance, so that one of the two answers can always be given.
 
 
-def can_hold(instance: Instance, scaled: Scaled, is_held: np.ndarray, clock: Clock) -> bool:
-    """Whether some plan keeps these of the limits' rows. A no rests on a dual bound."""
-    priced = _breaches_alone(scaled, is_held.astype(float))
+class Undecided(SolverError):
+    """Neither a solution that keeps the rules was found, nor a proof that there is none."""
+
+    def __init__(self) -> None:
+        super().__init__("The rules are too nearly in conflict for the solver to tell whether they can be kept.")
+
+
+def can_hold(instance: Instance, scaled: Scaled, clock: Clock) -> bool:
+    """Whether some solution keeps the rules. A no rests on a checked certificate. May raise Undecided."""
+    return _phase_one(instance, scaled, clock) is not None
+
+
+def mended(instance: Instance, lp: ElasticLP, clock: Clock, is_enough: Callable[[ElasticLP], bool]) -> ElasticLP | None:
+    """A solved LP if it keeps the rules, or else one of its program that does. None if they are proven not to hold.
+
+    Dearer breaches are tried first. But no price is steep enough where the last millionth of a rule costs much of the
+    objective, and then the rules are made hard, starting from a solution that keeps them.
+    """
+    if lp.keeps_rules:
+        return lp
+    _log.info("Fallback: a rule is breached at its price, which is raised")
+    if lp.raise_penalty(clock):
+        return lp
+    feasible = _phase_one(instance, lp.scaled, clock, lp.guess)
+    if feasible is None:
+        return None
+    _log.info("Fallback: the rules can hold, and are made hard")
+    hard = copy.copy(lp.scaled)
+    hard.most_breach = np.where(hard.is_held, np.maximum(feasible.breaches, 0.0), np.inf)
+    lp = forest_lp(instance, hard, clock, WarmStart(lp.prices, feasible.guess.allocation))
+    try:
+        for _ in lp.rounds(clock, primal=False):
+            if is_enough(lp):
+                break
+    except SolverError as error:
+        raise Undecided from error
+    if not lp.keeps_rules:
+        raise Undecided
+    return lp
+
+
+def _phase_one(instance: Instance, scaled: Scaled, clock: Clock, start: WarmStart | None = None) -> ElasticLP | None:
+    """An LP whose solution keeps the rules, whatever the objective; or None, on a checked proof that none does."""
+    priced = scaled.without_objective(scaled.is_held.astype(float))
     clear_breach = -_CLEAR_BREACH * priced.money
-    start = (
-        interior_start(instance, priced, clock, _TEMPERATURE, clear_breach) if instance.fixed_outputs is None else None
-    )
-    if start is not None and start.bound < clear_breach:
-        return False
+
+    def is_proof(duals: np.ndarray) -> bool:
+        breach = proven_breach(instance, scaled, duals)
+        _log.debug("Checked a certificate of infeasibility, which shows a breach of %.3g", breach)
+        return breach > _CLEAR_BREACH
+
+    if start is None:
+        point = interior_point(instance, priced, clock, INTERIOR.feasibility_temperature, clear_breach)
+        if point is not None and point.bound < clear_breach and is_proof(point.duals):
+            return None
+        start = start_from(point, priced)
+    else:
+        start = WarmStart(np.zeros_like(start.prices), start.allocation)
     lp = forest_lp(instance, priced, clock, start)
-    for _ in lp.rounds(clock, primal=False):
-        if lp.bound < clear_breach:
-            return False
-        if lp.breaches[is_held].max(initial=0.0) <= BREACH_TOLERANCE:
-            return True
-    return False
-
-
-def cheapest_breaches(instance: Instance, scaled: Scaled, prices: np.ndarray, clock: Clock) -> np.ndarray:
-    """Of each row of the limits, when a unit of breach costs these prices."""
-    priced = _breaches_alone(scaled, prices)
-    lp = forest_lp(instance, priced, clock)
-    lp.solve(clock, _ACCURACY if fresh_solution_work(instance) < QUICK else _HURRIED_ACCURACY)
-    return lp.breaches
-
-
-def _breaches_alone(scaled: Scaled, prices: np.ndarray) -> Scaled:
-    """A row whose breach costs nothing is as good as absent."""
-    priced = copy.copy(scaled)
-    priced.values = np.zeros_like(scaled.values)
-    priced.output_values = np.zeros_like(scaled.output_values)
-    priced.constant = 0.0
-    priced.breach_prices = prices
-    return priced
+    while True:
+        for _ in lp.rounds(clock, primal=False):
+            if lp.keeps_rules:
+                return lp
+            if lp.bound < clear_breach and is_proof(lp.lp.duals):
+                return None
+        if not lp.lp.sharpen():
+            raise Undecided

@@ -1,50 +1,45 @@
-"""The best harvest and flows for one layout, and what more of anything would be worth."""
+"""The best harvest and flows for one layout."""
 
+import logging
 import math
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
-import numpy as np
 import pandas as pd
 
 from fdss.model.builder import layout_program, volume_program
 from fdss.model.instance import Instance
 from fdss.model.mill_options import Layout
 from fdss.model.network import Network
-from fdss.results.harvest_tables import long_table
 from fdss.results.mill_tables import mill_tables
-from fdss.results.plan import PLAN_TABLES
 from fdss.solve.backends.scaling import Scaled
 from fdss.solve.control.clock import Clock
+from fdss.solve.control.regime import regime_of
+from fdss.solve.control.tuning import COLUMNS, SIZES, TOLERANCE
 from fdss.solve.lp.elastic import ElasticLP
-from fdss.solve.lp.feasibility import can_hold
+from fdss.solve.lp.feasibility import Undecided, can_hold, mended
+from fdss.solve.lp.shadow_prices import marginal_values, rule_costs, treatment_gains
 from fdss.solve.lp.stand_lp import forest_lp
-from fdss.solve.lp.treatment_gains import treatment_gains
-from fdss.solve.lp.warm_start import QUICK, WarmStart, coarse_temperature, fresh_solution_work, interior_start
+from fdss.solve.lp.warm_start import WarmStart, interior_point, start_from
 
-_WORK_BETWEEN_PLANS = 0.25
-_DOUBTFUL_ROUNDS = 6  # With a breach after so many, it is time to ask whether the rules can hold at all.
-_PATIENCE = 0.05  # With a guess, as a share of the work that it takes without one.
-_BINDING = 1e-6  # A scaled dual below this is noise.
+_log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
 class Accuracy:
-    """When to stop: once the gap is reached, the exact optimum is sought only for `tail_work` more.
+    """When column generation stops short of the exact optimum."""
 
-    The gap itself is sought only for `closing_work` once the plan is within ten times as much.
-    """
-
-    gap: float
-    tail_work: float
-    closing_work: float = math.inf
-    is_final: bool = True
-    trusts_guess: bool = False  # It solves this very program, so there is never cause to start afresh.
+    gap: float  # Relative, between the plan and its bound.
+    tail_work: float  # Spent on the exact optimum once the gap is reached.
+    closing_work: float = math.inf  # The most that the step from ten times the gap may take.
+    is_final: bool = True  # False if the plan only serves until a better one is worked out.
+    trusts_guess: bool = False  # The guess solves this very program, so there is never cause to start afresh.
 
 
 ANY_PLAN = Accuracy(math.inf, 0.0, is_final=False)
-ROUGH = Accuracy(1e-3, 0.0, is_final=False)
-CLOSE = Accuracy(1e-4, 1.5, closing_work=5.0)
+ROUGH = Accuracy(COLUMNS.rough_gap, 0.0, is_final=False)
+CLOSE = Accuracy(COLUMNS.close_gap, COLUMNS.tail_work, COLUMNS.closing_work)
 FROM_SOLUTION = replace(CLOSE, trusts_guess=True)
 EXACT_OPTIMUM = Accuracy(0.0, math.inf)
 
@@ -64,90 +59,93 @@ class Solution:
 def solve_fixed_layout(
     instance: Instance, layout: Layout, clock: Clock, guess: WarmStart | None = None, accuracy: Accuracy = CLOSE
 ) -> Iterator[Solution]:
-    """Better and better plans; none if these mills cannot keep the rules. Without an industry, for the most volume."""
-    program, network = layout_program(instance, layout) if instance.industry else (volume_program(instance), None)
-    scaled = Scaled(instance, program)
-    known_bound = math.inf
-    fresh_work = fresh_solution_work(instance)
-    if fresh_work < QUICK and not accuracy.is_final:
+    """Better and better plans with these mills, or for the most volume if the instance has no industry.
+
+    It gives none only on proof that there is none, and otherwise raises Undecided. Where an exact LP is quick, a
+    request for a rough plan gets a final one.
+    """
+    if regime_of(instance).is_quick and not accuracy.is_final:
         accuracy = CLOSE
-    patience = clock.work + max(_PATIENCE * fresh_work, min(fresh_work, QUICK) / 2)
-    if guess is None or accuracy.trusts_guess:
-        patience = math.inf
-    if guess is None and instance.fixed_outputs is None:
-        temperature = coarse_temperature(instance) if accuracy == ANY_PLAN else None
-        guess = interior_start(instance, scaled, clock, temperature)
-        known_bound = guess.bound
-    lp = forest_lp(instance, scaled, clock, guess)
+    solve = _LayoutSolve(instance, layout, clock, accuracy)
+    if guess is None or not (yield from solve.from_guess(guess)):
+        yield from solve.afresh()
 
-    def solution(is_final: bool) -> Solution:
-        guess = lp.guess
-        tables = {"rule_costs": _rule_costs(lp)} | (treatment_gains(instance.estate, guess) if is_final else {})
-        if network is not None:
-            tables |= mill_tables(instance.mills, layout, network, lp.columns * program.columns.scale)
-            tables |= _marginal_values(instance, layout, network, lp)
-        return Solution(lp.value, min(lp.bound, known_bound), layout, guess, tables, is_final)
 
-    next_plan = clock.work + _WORK_BETWEEN_PLANS if known_bound == math.inf else 0.0
-    stop = math.inf
-    # A bound far below the cost of idle mills is made of the price of breaches.
-    doubtful_round = 1 if known_bound < 2 * min(program.constant, 0.0) else _DOUBTFUL_ROUNDS
-    for count, _ in enumerate(lp.rounds(clock, primal=False), 1):
-        lp.bound = min(lp.bound, known_bound)
-        if clock.work > patience and not lp.is_settled(ROUGH.gap):  # The guess was too far off.
-            if lp.keeps_rules:
-                yield solution(is_final=False)
-            yield from solve_fixed_layout(instance, layout, clock, None, accuracy)
-            return
-        if not lp.keeps_rules:
-            every_rule = np.ones(len(scaled.breach_rows), dtype=bool)
-            if count == doubtful_round and not can_hold(instance, scaled, every_rule, clock):
-                return
-            continue
+class _LayoutSolve:
+    """Column generation on one layout's program, until the accuracy is reached."""
+
+    def __init__(self, instance: Instance, layout: Layout, clock: Clock, accuracy: Accuracy) -> None:
+        self._instance = instance
+        self._regime = regime_of(instance)
+        self._layout = layout
+        self._clock = clock
+        self._accuracy = accuracy
+        self._network: Network | None
+        self._program, self._network = (
+            layout_program(instance, layout) if instance.industry else (volume_program(instance), None)
+        )
+        self._scaled = Scaled(instance, self._program)
+        self._bound = math.inf
+        self._stop = math.inf  # The clock's work at which the accuracy is given up.
+
+    def from_guess(self, guess: WarmStart) -> Generator[Solution, None, bool]:
+        """Gives False if the guess proves too far off to be worth following."""
+        fresh_work = self._regime.solution_work
+        patience = max(COLUMNS.patience * fresh_work, min(fresh_work, SIZES.quick_solution) / 2)
+        give_up = math.inf if self._accuracy.trusts_guess else self._clock.work + patience
+        return self._from(guess, self._clock.work + COLUMNS.work_between_plans, give_up)
+
+    def afresh(self) -> Generator[Solution, None, bool]:
+        temperature = self._regime.coarse_temperature if self._accuracy == ANY_PLAN else None
+        start = start_from(interior_point(self._instance, self._scaled, self._clock, temperature), self._scaled)
+        self._bound = min(self._bound, start.bound)
+        wait = 0.0 if math.isfinite(start.bound) else COLUMNS.work_between_plans
+        return self._from(start, self._clock.work + wait, math.inf)
+
+    def _from(self, start: WarmStart, next_plan: float, give_up: float) -> Generator[Solution, None, bool]:
+        """`next_plan` and `give_up` are readings of the clock's work."""
+        clock = self._clock
+        lp = forest_lp(self._instance, self._scaled, clock, start)
+        # A bound far below the cost of idle mills is made of the price of breaches.
+        doubtful_round = 1 if self._bound < 2 * min(self._program.constant, 0.0) else COLUMNS.doubtful_rounds
+        for count, _ in enumerate(lp.rounds(clock, primal=False), 1):
+            self._bound = lp.bound = min(lp.bound, self._bound)
+            _log.debug("Pricing round %d: value %.10g, bound %.10g", count, lp.value, lp.bound)
+            if clock.work > give_up and not lp.is_settled(ROUGH.gap):
+                _log.info("Fallback: the last solution is too far off, so the LP starts afresh")
+                if lp.keeps_rules:
+                    yield self._solution(lp, is_final=False)
+                return False
+            if not lp.keeps_rules:
+                if count == doubtful_round and self._is_ruled_out():
+                    return True
+            elif self._is_enough(lp):
+                break
+            elif clock.work >= next_plan and not lp.is_settled(TOLERANCE.proven / 10):
+                yield self._solution(lp, is_final=False)
+                next_plan = clock.work + COLUMNS.work_between_plans
+        if (kept := mended(self._instance, lp, clock, self._is_enough)) is not None:
+            yield self._solution(kept, self._accuracy.is_final)
+        return True
+
+    def _is_ruled_out(self) -> bool:
+        with suppress(Undecided):
+            return not can_hold(self._instance, self._scaled, self._clock)
+        return False
+
+    def _is_enough(self, lp: ElasticLP) -> bool:
+        accuracy = self._accuracy
         if lp.is_settled(10 * accuracy.gap):
-            stop = min(stop, clock.work + accuracy.closing_work)
+            self._stop = min(self._stop, self._clock.work + accuracy.closing_work)
         if lp.is_settled(accuracy.gap):
-            stop = min(stop, clock.work + accuracy.tail_work)
-        if clock.work >= stop:
-            break
-        if clock.work >= next_plan and not lp.is_settled(1e-7):
-            yield solution(is_final=False)
-            next_plan = clock.work + _WORK_BETWEEN_PLANS
-    if lp.raise_penalty(clock):
-        yield solution(accuracy.is_final)
+            self._stop = min(self._stop, self._clock.work + accuracy.tail_work)
+        return self._clock.work >= self._stop
 
-
-def _row_values(lp: ElasticLP) -> np.ndarray:
-    """The money gained per natural unit added to each row's left side; index -1 gives 0."""
-    duals = lp.lp.duals[: lp.scaled.row_count]
-    return np.append(
-        np.where(np.abs(duals) > _BINDING, -duals, 0.0) * lp.scaled.money / lp.scaled.program.rows.scale, 0.0
-    )
-
-
-def _rule_costs(lp: ElasticLP) -> pd.DataFrame:
-    values = _row_values(lp)
-    rows = []
-    for limit in lp.scaled.program.limits:
-        gains = values[limit.rows] * limit.ease
-        for where, period in np.argwhere(gains > 0) if not limit.is_balance else []:
-            rows.append((limit.rule, limit.where[where], limit.periods[period], limit.unit, gains[where, period]))
-    return pd.DataFrame(rows, columns=list(PLAN_TABLES["rule_costs"]))
-
-
-def _marginal_values(instance: Instance, layout: Layout, network: Network, lp: ElasticLP) -> dict[str, pd.DataFrame]:
-    industry = instance.mills
-    values = _row_values(lp)
-    axes = {"region": industry.regions, "log_type": industry.log_types, "period": np.array(network.periods)}
-    at_sites = {"site": industry.sites, "byproduct": industry.byproducts, "period": axes["period"]}
-    per_level = lp.lp.reduced_values(lp.ids[network.level]) * lp.scaled.money / network.level_scale[:, None]
-    burden = values[network.least_rows] * industry.min_utilisation[network.mill_type, None]
-    worth = (np.maximum(per_level, 0.0) - burden).sum(axis=1) * industry.prices.period_years
-    mills = [(*mill[:2], value) for mill, value in zip(industry.options.mills(layout), worth, strict=True)]
-    return {
-        "log_values": long_table(values[network.supply_rows], "value", network.supply_rows >= 0, **axes),
-        "byproduct_values": long_table(
-            values[network.byproduct_rows], "value", network.byproduct_rows >= 0, **at_sites
-        ),
-        "capacity_values": pd.DataFrame(mills, columns=list(PLAN_TABLES["capacity_values"])),
-    }
+    def _solution(self, lp: ElasticLP, is_final: bool) -> Solution:
+        instance = self._instance
+        guess = lp.guess
+        tables = {"rule_costs": rule_costs(lp)} | (treatment_gains(instance.estate, guess) if is_final else {})
+        if (network := self._network) is not None:
+            tables |= mill_tables(instance.mills, self._layout, network, lp.columns * self._program.columns.scale)
+            tables |= marginal_values(instance, self._layout, network, lp)
+        return Solution(lp.value_without_breaches, min(lp.bound, self._bound), self._layout, guess, tables, is_final)

@@ -1,7 +1,8 @@
 """What is known so far about one problem: the best plan, the layouts valued, and the bound."""
 
+import logging
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import pandas as pd
 
@@ -9,12 +10,13 @@ from fdss.model.instance import Instance
 from fdss.model.mill_options import Layout
 from fdss.results.plan import PLAN_TABLES
 from fdss.solve.control.clock import Clock
+from fdss.solve.control.tuning import POLISH, TOLERANCE
+from fdss.solve.control.verdict import Cause
+from fdss.solve.lp.feasibility import Undecided
 from fdss.solve.lp.fixed_layout import CLOSE, Accuracy, Solution, solve_fixed_layout
 from fdss.solve.lp.warm_start import WarmStart
 
-PROVEN = 1e-6  # The relative gap at which a plan is called optimal.
-ALTERNATIVES = 3
-_FINAL_MARGIN = CLOSE.gap / PROVEN
+_log = logging.getLogger(__name__)
 
 
 class Incumbent:
@@ -32,9 +34,10 @@ class Incumbent:
         self.best: Solution | None = None
         self.values: dict[Layout, float] = {}  # Exact, of layouts that keep every rule.
         self.bound = math.inf
-        self.is_infeasible = False
+        self.undecided: set[Layout] = set()  # Neither found to have a plan, nor proven to have none.
+        self.is_infeasible = False  # Only on proof.
         self.method = "fast"
-        self.cut_short_by = ""  # What ended the search before its end, if anything did.
+        self.cut_short_by: Cause | None = None  # What ended the search before its end, if anything did.
 
     @property
     def value(self) -> float:
@@ -42,7 +45,7 @@ class Incumbent:
 
     @property
     def tolerance(self) -> float:
-        return PROVEN * max(abs(self.value), self.instance.money) if math.isfinite(self.value) else 0.0
+        return TOLERANCE.proven * max(abs(self.value), self.instance.money) if math.isfinite(self.value) else 0.0
 
     @property
     def is_proven(self) -> bool:
@@ -54,28 +57,39 @@ class Incumbent:
         """Work out this layout's plan, and keep it if it is the best. None if it has none."""
         if self.best is not None and self.best.layout == layout and self.best.is_final:
             return self.best
-        if self.instance.industry and self.instance.mills.options.violation(layout):
-            return None
         solution = None
-        for solution in solve_fixed_layout(self.instance, layout, clock, guess, accuracy):
+        for solution in self._solutions(layout, clock, guess, accuracy):
             self.take(solution)
         return solution
 
     def hold(self, layout: Layout, clock: Clock, guess: WarmStart | None, accuracy: Accuracy) -> None:
         """Solve a problem that allows this layout alone, so that its bound is the problem's."""
         self.method = "linear program"
-        if not (self.instance.industry and self.instance.mills.options.violation(layout)):
-            for solution in solve_fixed_layout(self.instance, layout, clock, guess, accuracy):
-                self.bound = min(self.bound, solution.bound)
-                self.take(solution)
-        self.is_infeasible = self.best is None
+        for solution in self._solutions(layout, clock, guess, accuracy):
+            self.bound = min(self.bound, solution.bound)
+            self.take(solution)
+        self.is_infeasible = self.best is None and layout not in self.undecided
+
+    def _solutions(
+        self, layout: Layout, clock: Clock, guess: WarmStart | None, accuracy: Accuracy
+    ) -> Iterator[Solution]:
+        if self.instance.industry and self.instance.mills.options.violation(layout):
+            return
+        try:
+            yield from solve_fixed_layout(self.instance, layout, clock, guess, accuracy)
+        except Undecided:
+            _log.info("Fallback: whether the layout %s can keep the rules is left undecided", layout)
+            self.undecided.add(layout)
 
     def take(self, solution: Solution) -> None:
+        """Note the solution's value, and keep it if it is the best."""
         self.values[solution.layout] = max(solution.value, self.values.get(solution.layout, -math.inf))
-        is_leader = self.best is not None and self.best.layout == solution.layout
-        # A final solution stands in for an earlier one of its layout that is a hair better: it has the true prices.
-        margin = -self.tolerance * (_FINAL_MARGIN if solution.is_final else 0.1) if is_leader else self.tolerance / 10
+        margin = self.tolerance / 10
+        if self.best is not None and self.best.layout == solution.layout:
+            # A final solution stands in for an earlier one of its layout that is a hair better: it has the true prices.
+            margin = -self.tolerance * CLOSE.gap / TOLERANCE.proven if solution.is_final else -margin
         if solution.value > self.value + margin:
+            _log.debug("Best plan: %.10g, with the layout %s", solution.value, solution.layout)
             self.best = solution
             self.on_change(self)
 
@@ -86,7 +100,7 @@ class Incumbent:
 
     def different_layouts(self) -> list[Layout]:
         ranked = ([self.best.layout] if self.best else []) + sorted(self.values, key=lambda each: -self.values[each])
-        return self.instance.mills.options.clearly_different(ranked)[: ALTERNATIVES + 1]
+        return self.instance.mills.options.clearly_different(ranked)[: POLISH.alternatives + 1]
 
     def alternatives(self) -> pd.DataFrame:
         rows = [

@@ -10,10 +10,8 @@ from fdss.model.mill_options import Layout
 from fdss.model.mills import level_limits
 from fdss.solve.backends.clp import Basis
 from fdss.solve.backends.scaling import Scaled
+from fdss.solve.control.tuning import SEARCH
 from fdss.solve.lp.elastic import ElasticLP
-
-_COVERED = 0.99
-_SUPPLY_GROWTH = 1.5  # How much more a source is taken to give when a mill beside it would pay well.
 
 
 class LayoutLP:
@@ -23,6 +21,7 @@ class LayoutLP:
         self, instance: Instance, groups: PeriodGroups | None, multipliers: list[np.ndarray] | None = None
     ) -> None:
         self._industry = instance.mills
+        self._volume_unit = instance.volume
         self._options = instance.mills.options
         slots = np.arange(len(self._options.slot_type))
         program, self.network = flow_program(instance, slots, groups, multipliers)
@@ -59,7 +58,7 @@ class LayoutLP:
 
     def covering(self, offers: np.ndarray, level: float) -> int:
         """The smallest of one slot's options that holds nearly all of this level."""
-        return int(offers[min(int(np.searchsorted(self.most[offers], _COVERED * level)), len(offers) - 1)])
+        return int(offers[min(int(np.searchsorted(self.most[offers], SEARCH.covered * level)), len(offers) - 1)])
 
     def _columns_of(self, slots: np.ndarray) -> np.ndarray:
         return np.concatenate([np.zeros(0, dtype=int), *(self.slot_columns[slot] for slot in np.flatnonzero(slots))])
@@ -115,8 +114,8 @@ class LayoutLP:
         gain = scaled.values - duals @ scaled.matrix
         per_unit = np.where(present, self._level_per_unit[self._inflows], 1.0)
         rate = np.where(present, gain[self._inflows] / per_unit + gain[self.network.level][..., None], 0.0)
-        on_hand = -(scaled.matrix.minimum(0) @ self._flows)
-        room = np.where(self._sources >= 0, on_hand[self._sources] * _SUPPLY_GROWTH * per_unit, self.most.max())
+        on_hand = -(scaled.matrix.minimum(0) @ self._flows) * scaled.program.rows.scale / self._volume_unit
+        room = np.where(self._sources >= 0, on_hand[self._sources] * SEARCH.supply_growth * per_unit, self.most.max())
         order = np.argsort(-rate, axis=2, kind="stable")
         rate = np.maximum(np.take_along_axis(rate, order, 2), 0.0)
         room = np.take_along_axis(room * present, order, 2)

@@ -11,6 +11,7 @@ from fdss.forest.estate import Estate
 from fdss.forest.schedule import Allocation
 from fdss.solve.backends.clp import Simplex
 from fdss.solve.backends.scaling import Scaled
+from fdss.solve.control.tuning import COLUMNS
 
 
 def path_values(paths: np.ndarray, arc_values: np.ndarray) -> np.ndarray:
@@ -23,10 +24,12 @@ class PathColumns:
     def __init__(self, estate: Estate, key_paths: np.ndarray, unit: float, scaled: Scaled) -> None:
         self._estate = estate
         self._key_paths = key_paths
-        self._unit = unit
         self._scaled = scaled
         self._nodes = estate.strata
         self.supply = estate.supply[self._nodes]
+        # A tiny stratum gets a finer unit, or the solver's tolerance would be a large share of it.
+        self._unit = np.minimum(unit, COLUMNS.finest_stratum * self.supply)
+        self._room = self.supply / self._unit
         self.key_outputs = self.supply @ estate.incidence(key_paths) @ estate.outputs
         self._paths = key_paths[:0]
         self._stratum = np.zeros(0, dtype=int)
@@ -48,12 +51,12 @@ class PathColumns:
             return
         incidence = self._estate.incidence
         outputs = (incidence(paths) - incidence(self._key_paths[strata])) @ self._estate.outputs
-        outputs *= self._unit
+        outputs.data *= np.repeat(self._unit[strata], np.diff(outputs.indptr))
         in_rows = outputs @ self._scaled.output_rows
         in_rows.resize(len(strata), lp.row_count)
         limited = np.flatnonzero(self._row[strata] >= 0)
         in_rows += sparse.csr_array((np.ones(len(limited)), (limited, self._row[strata[limited]])), in_rows.shape)
-        ids = lp.add_columns(in_rows.T, outputs @ self._scaled.output_values, 0.0, self.supply[strata] / self._unit)
+        ids = lp.add_columns(in_rows.T, outputs @ self._scaled.output_values, 0.0, self._room[strata])
         self._ids = np.concatenate([self._ids, ids])
         self._stratum = np.concatenate([self._stratum, strata])
         self._paths = np.vstack([self._paths, paths])
@@ -65,11 +68,11 @@ class PathColumns:
         if len(members):
             strata, row = np.unique(self._stratum[members], return_inverse=True)
             matrix = sparse.csr_array((np.ones(len(members)), (row, np.arange(len(members)))))
-            self._row[strata] = lp.add_rows(matrix, self._ids[members], -np.inf, self.supply[strata] / self._unit)
+            self._row[strata] = lp.add_rows(matrix, self._ids[members], -np.inf, self._room[strata])
 
     def allocation(self, lp: Simplex) -> Allocation:
         """With every prescription that the LP holds, used or not."""
-        moved = np.maximum(lp.solution(self._ids), 0.0) * self._unit
+        moved = np.maximum(lp.solution(self._ids), 0.0) * self._unit[self._stratum]
         left = np.maximum(self.supply - np.bincount(self._stratum, moved, len(self.supply)), 0.0)
         return Allocation(
             node=np.concatenate([self._nodes, self._nodes[self._stratum]]),

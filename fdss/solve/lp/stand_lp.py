@@ -13,17 +13,10 @@ from fdss.forest.schedule import Allocation
 from fdss.model.instance import Instance
 from fdss.solve.backends.scaling import Scaled
 from fdss.solve.control.clock import Clock
-from fdss.solve.lp.elastic import ADDING_WORK, EXACT, PRICING_WORK, ElasticLP
+from fdss.solve.control.tuning import COLUMNS, TOLERANCE, WORK
+from fdss.solve.lp.elastic import ElasticLP
 from fdss.solve.lp.path_columns import PathColumns, path_values
-from fdss.solve.lp.warm_start import WarmStart, interior_start
-
-_ADDED_PER_ROW = 0.25  # Columns in one round.
-_FEWEST_ADDED = 100
-_SPARE_PER_ROW = 1.0  # Unused prescriptions that a warm start may bring along.
-_STEPS = (1e-4, 1e-3, 0.01, 0.05, 0.2, 1.0)  # From the starting prices towards the LP's.
-_TRUSTING_ROUNDS = 5  # After these the starting prices drift towards the LP's.
-_DRIFT = 0.15
-_TIE = 1e-11
+from fdss.solve.lp.warm_start import WarmStart, interior_point, start_from
 
 
 class StandLP(ElasticLP):
@@ -46,16 +39,16 @@ class StandLP(ElasticLP):
         values = path_values(allocation.arcs, self._centre)
         loss = values[order[is_key]][stratum[others]] - values[others]
         is_used = allocation.area[others] > 0
-        count = np.count_nonzero(is_used) + int(_SPARE_PER_ROW * scaled.row_count)
+        count = np.count_nonzero(is_used) + int(COLUMNS.spare_per_row * scaled.row_count)
         others = others[np.sort(np.lexsort((loss, ~is_used))[:count])]
         self._columns.add(self.lp, stratum[others], allocation.arcs[others])
-        self._most_added = max(int(_ADDED_PER_ROW * scaled.row_count), _FEWEST_ADDED)
+        self._most_added = max(int(COLUMNS.added_per_row * scaled.row_count), COLUMNS.fewest_added)
 
     @property
     def guess(self) -> WarmStart:
         return WarmStart(self.prices, self._columns.allocation(self.lp))
 
-    def rounds(self, clock: Clock, tolerance: float = EXACT, primal: bool = True) -> Iterator[None]:
+    def rounds(self, clock: Clock, tolerance: float = TOLERANCE.exact, primal: bool = True) -> Iterator[None]:
         self.bound = math.inf
         count = 0
         while True:
@@ -65,16 +58,16 @@ class StandLP(ElasticLP):
             if not is_short or self.is_settled(tolerance):
                 return
             swing = arc_values - self._centre
-            for step in _STEPS:
+            for step in COLUMNS.smoothing_steps:
                 paths = self._best_paths(self._centre + step * swing)
-                clock.work += PRICING_WORK * self._estate.outputs.nnz
+                clock.work += WORK.pricing_per_entry * self._estate.outputs.nnz
                 wanted = self._improving(paths, arc_values, at_hand)
                 if len(wanted) >= self._most_added:
                     break
             self._columns.add(self.lp, wanted, paths[wanted])
-            clock.work += ADDING_WORK
-            if (count := count + 1) > _TRUSTING_ROUNDS and self.keeps_rules:
-                self._centre += _DRIFT * swing
+            clock.work += WORK.adding_columns
+            if (count := count + 1) > COLUMNS.trusting_rounds and self.keeps_rules:
+                self._centre += COLUMNS.drift * swing
             primal = True
 
     def _price(self, clock: Clock) -> tuple[np.ndarray, np.ndarray, bool]:
@@ -83,7 +76,7 @@ class StandLP(ElasticLP):
         Gives the arcs' values, each stratum's best value among the columns at hand, and whether any lacks a better one.
         """
         arc_values = self._estate.outputs @ self.scaled.output_prices(self.lp.duals)
-        clock.work += 2 * PRICING_WORK * self._estate.outputs.nnz
+        clock.work += 2 * WORK.pricing_per_entry * self._estate.outputs.nnz
         at_hand = self._columns.best_at_hand(arc_values)
         missed = self._estate.graph.best_values(arc_values)[0][self._strata] - at_hand
         self.bound = min(self.bound, self.bound_at_hand + missed @ self._columns.supply * self.scaled.money)
@@ -101,11 +94,11 @@ class StandLP(ElasticLP):
 
 
 def _tie(values: np.ndarray) -> float:
-    return _TIE * float(np.abs(values).max(initial=0.0)) + 1e-15
+    return TOLERANCE.tie * float(np.abs(values).max(initial=0.0)) + 1e-15
 
 
 def forest_lp(instance: Instance, scaled: Scaled, clock: Clock, start: WarmStart | None = None) -> ElasticLP:
     """The program as an LP that is ready to solve, with the whole forest unless its harvest is fixed."""
-    if instance.fixed_outputs is not None:
+    if not instance.plans_harvest:
         return ElasticLP(scaled)
-    return StandLP(instance, scaled, start or interior_start(instance, scaled, clock))
+    return StandLP(instance, scaled, start or start_from(interior_point(instance, scaled, clock), scaled))

@@ -11,17 +11,12 @@ from fdss.model.instance import Instance
 from fdss.model.mill_options import Layout
 from fdss.solve.backends.scaling import Scaled
 from fdss.solve.control.clock import Clock
+from fdss.solve.control.regime import regime_of
+from fdss.solve.control.tuning import AGGREGATE
 from fdss.solve.lp.elastic import ElasticLP
 from fdss.solve.lp.region_lp import RegionLP
 from fdss.solve.lp.stand_lp import forest_lp
-from fdss.solve.lp.warm_start import QUICK, fresh_solution_work, interior_start
-
-_MOST = 5
-_TEMPERATURE = 5e-4
-_HURRIED_TEMPERATURE = 1.5e-3  # For a forest that is not quick to solve.
-_TOLERANCE = 2e-4
-_FEWEST_ARCS_TO_PRUNE = 30_000
-_ALIKE = 0.06  # A difference in capacity that needs no new multipliers.
+from fdss.solve.lp.warm_start import interior_point, start_from
 
 
 class SurrogateMultipliers:
@@ -37,17 +32,19 @@ class SurrogateMultipliers:
 
     def learn(self, instance: Instance, scaled: Scaled, clock: Clock, intake: np.ndarray | None = None) -> None:
         """From the duals of a program that has every rule. They must be feasible, or the sums would not be valid."""
-        temperature = _TEMPERATURE if fresh_solution_work(instance) < QUICK else _HURRIED_TEMPERATURE
-        start = interior_start(instance, scaled, clock, temperature) if instance.fixed_outputs is None else None
-        if start is not None and math.isfinite(start.bound):
-            prices = start.prices
+        temperature = AGGREGATE.temperature if regime_of(instance).is_quick else AGGREGATE.hurried_temperature
+        point = interior_point(instance, scaled, clock, temperature)
+        if point is not None and math.isfinite(point.bound):
+            prices = scaled.output_prices(point.duals) * scaled.money
         else:
-            lp = forest_lp(instance, scaled, clock, start)
-            lp.solve(clock, _TOLERANCE)
+            lp = forest_lp(instance, scaled, clock, start_from(point, scaled))
+            lp.solve(clock, AGGREGATE.multiplier_gap)
             prices = lp.prices
-        self.prices = [*self.prices, prices][-_MOST:]
-        self.rule_prices = [*self.rule_prices, prices - scaled.output_values * scaled.money][-_MOST:]
-        self._intakes = [*self._intakes, intake][-_MOST:]
+        self.prices = [*self.prices, prices][-AGGREGATE.multiplier_sets :]
+        self.rule_prices = [*self.rule_prices, prices - scaled.output_values * scaled.money][
+            -AGGREGATE.multiplier_sets :
+        ]
+        self._intakes = [*self._intakes, intake][-AGGREGATE.multiplier_sets :]
 
     def _distances(self, intake: np.ndarray) -> list[float]:
         return [
@@ -58,7 +55,7 @@ class SurrogateMultipliers:
         ]
 
     def covers(self, instance: Instance, layout: Layout) -> bool:
-        return min(self._distances(_intake(instance, layout)), default=np.inf) <= _ALIKE
+        return min(self._distances(_intake(instance, layout)), default=np.inf) <= AGGREGATE.alike_intake
 
     def study(self, instance: Instance, layout: Layout, clock: Clock) -> None:
         """Learn from the program with these mills and all periods pooled."""
@@ -72,7 +69,7 @@ class SurrogateMultipliers:
         """
         estate = instance.estate
         graph = estate.graph
-        if instance.fixed_outputs is not None or len(graph.tail) < _FEWEST_ARCS_TO_PRUNE:
+        if not regime_of(instance).prunes_arcs:
             return instance
         is_paid = graph.period < estate.network_periods
         is_open = is_paid | (graph.head == graph.end)
@@ -85,7 +82,7 @@ class SurrogateMultipliers:
     def aggregate_lp(
         self, instance: Instance, scaled: Scaled, clock: Clock, loaded: np.ndarray | None = None
     ) -> ElasticLP:
-        if instance.fixed_outputs is not None or not len(instance.estate.strata):
+        if not (instance.plans_harvest and len(instance.estate.strata)):
             return ElasticLP(scaled, loaded)
         return RegionLP(instance, scaled, self.prices, clock, loaded)
 

@@ -10,11 +10,9 @@ from scipy import sparse
 from fdss.model.instance import Instance
 from fdss.model.mill_options import BUDGET, Layout
 from fdss.solve.control.clock import Clock
+from fdss.solve.control.tuning import SEARCH
 from fdss.solve.lp.surrogate_rows import SurrogateMultipliers
 from fdss.solve.search.evaluators import AggregateEvaluator
-
-_REACH = 2  # Options to either side.
-_MOST_SLIDES = 4
 
 
 class ContinuousSizeEvaluator(AggregateEvaluator):
@@ -36,7 +34,7 @@ class ContinuousSizeEvaluator(AggregateEvaluator):
             for position, option in enumerate(offers):
                 self._offers[option] = offers
                 self._low[option], self._high[option] = offers[
-                    np.clip([position - _REACH, position + _REACH], 0, len(offers) - 1)
+                    np.clip([position - SEARCH.reach, position + SEARCH.reach], 0, len(offers) - 1)
                 ]
         self._room = lp.most[self._high] - lp.most[self._low]
         self._slope = self._per_room(self._cost)
@@ -93,7 +91,7 @@ class ContinuousSizeEvaluator(AggregateEvaluator):
         return float(self._lp.elastic.value + paid - nearer - self._instance.mills.closing_cost)
 
     def accept(self, layout: Layout, value: float) -> tuple[Layout, float]:
-        for _ in range(_MOST_SLIDES):
+        for _ in range(SEARCH.most_slides):
             slid = tuple(self._lp.covering(*mill) for mill in self._running(layout)[0])
             if slid == layout or self.violation(slid) > self.violation(layout):
                 break

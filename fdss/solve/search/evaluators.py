@@ -10,22 +10,14 @@ from fdss.model.instance import Instance
 from fdss.model.mill_options import Layout
 from fdss.solve.backends.scaling import Scaled
 from fdss.solve.control.clock import Clock
+from fdss.solve.control.regime import regime_of
+from fdss.solve.control.tuning import POLISH, SEARCH, WORK
 from fdss.solve.lp.elastic import ElasticLP
 from fdss.solve.lp.layout_lp import LayoutLP
 from fdss.solve.lp.stand_lp import StandLP
 from fdss.solve.lp.surrogate_rows import SurrogateMultipliers
-from fdss.solve.lp.warm_start import WarmStart, fresh_solution_work, interior_start
+from fdss.solve.lp.warm_start import WarmStart, interior_point, start_from
 from fdss.solve.search.neighbourhoods import Moves
-
-_TRIAL_WORK = 3e-4
-_AGGREGATE_TOLERANCE = 2e-4
-_EXACT_TOLERANCE = 1e-4
-_WORTH_PRICING = 0.006  # A layout this near the cutoff may pass it once the harvest adapts.
-# How far the relaxation's error may change, as a share of the objective's scale: with other sizes, and with the same.
-_DOUBT = 0.011
-_DOUBT_SAME = 0.001
-_MOST_ERROR = 0.2
-_MOST_FAILURES = 2
 
 
 class Evaluator(Protocol):
@@ -35,10 +27,10 @@ class Evaluator(Protocol):
         """The layout's value, less the price of any breaches. Below the cutoff it is only an estimate."""
 
     def accept(self, layout: Layout, value: float) -> tuple[Layout, float]:
-        """Start later trials from the last one, which gave this. The valuer may hand back something better."""
+        """Start later trials from the last one, which must have given this value. It may hand back a better layout."""
 
     def option_profits(self) -> np.ndarray:
-        """A hopeful estimate of what each option would add to the adopted layout."""
+        """A hopeful estimate of what each option would add to the accepted layout."""
 
 
 def _breach_charge(instance: Instance) -> float:
@@ -71,13 +63,13 @@ class AggregateEvaluator:
     def evaluate(self, layout: Layout, cutoff: float = -math.inf) -> float:
         elastic = self._lp.elastic
         cost = self._place(layout)
-        self._clock.tick(_TRIAL_WORK)
-        floor = cutoff - _WORTH_PRICING * max(abs(cutoff), cost)
+        self._clock.tick(WORK.trial)
+        floor = cutoff - SEARCH.worth_pricing * max(abs(cutoff), cost)
         if not elastic.may_reach(self._clock, floor + cost):
             return min(elastic.value - cost, floor)
         value = self._value(layout, cost)
         if value > floor or not elastic.keeps_rules:
-            elastic.solve(self._clock, _AGGREGATE_TOLERANCE, cutoff + elastic.value - value)
+            elastic.solve(self._clock, SEARCH.trial_gap, cutoff + elastic.value - value)
             value = self._value(layout, cost)
         return value if elastic.keeps_rules else value - _breach_charge(self._instance)
 
@@ -98,6 +90,7 @@ class ExactEvaluator:
         self._start = start  # The solution of the accepted layout.
         self._lp = LayoutLP(instance, None)
         self._failures = 0  # In a row, of starts from there.
+        self.bound = math.inf  # A proven limit on the layout evaluated last.
         if instance.fixed_outputs is not None:
             self._lp.start(ElasticLP)
 
@@ -108,7 +101,7 @@ class ExactEvaluator:
 
     def evaluate(self, layout: Layout, cutoff: float = -math.inf) -> float:
         cost = self._instance.mills.layout_cost(layout)
-        self._clock.tick(_TRIAL_WORK)
+        self._clock.tick(WORK.trial)
         if self._instance.fixed_outputs is not None:
             self._lp.place(layout)
             self._lp.elastic.solve(self._clock)
@@ -121,6 +114,7 @@ class ExactEvaluator:
         if not elastic.keeps_rules:
             lenient = elastic.value
             is_kept = elastic.raise_penalty(self._clock)
+            self.bound = min(self.bound, elastic.bound - cost)
             elastic.reset_penalty()
             if not is_kept:
                 return lenient - cost - _breach_charge(self._instance)
@@ -129,18 +123,18 @@ class ExactEvaluator:
     def _bound_with_forest(self, layout: Layout, cost: float, cutoff: float) -> float:
         """Above the cutoff, the LP is left solved. It starts from the accepted solution while that pays."""
         instance = self._instance
-        if self._start is not None and self._failures < _MOST_FAILURES:
+        if self._start is not None and self._failures < POLISH.most_failures:
             lp = self._new_lp(layout, self._start)
-            if lp.solve_within(fresh_solution_work(instance), self._clock, _EXACT_TOLERANCE, cutoff + cost):
+            if lp.solve_within(regime_of(instance).solution_work, self._clock, POLISH.trial_gap, cutoff + cost):
                 self._failures = 0
                 return lp.bound - cost
             self._failures += 1
         scaled = Scaled(instance, layout_program(instance, layout)[0])
-        start = interior_start(instance, scaled, self._clock, cutoff=cutoff)
-        if start.bound < cutoff:
-            return start.bound
-        lp = self._new_lp(layout, start)
-        lp.solve(self._clock, _EXACT_TOLERANCE, cutoff + cost)
+        point = interior_point(instance, scaled, self._clock, cutoff=cutoff)
+        if point is not None and point.bound < cutoff:
+            return point.bound
+        lp = self._new_lp(layout, start_from(point, scaled))
+        lp.solve(self._clock, POLISH.trial_gap, cutoff + cost)
         return lp.bound - cost
 
     def _new_lp(self, layout: Layout, start: WarmStart) -> ElasticLP:
@@ -168,7 +162,7 @@ class WarmEvaluator(ExactEvaluator):
         assert self._start is not None
         cost = self._instance.mills.layout_cost(layout)
         lp = self._new_lp(layout, self._start)
-        lp.solve_within(self._work, self._clock, _EXACT_TOLERANCE, cutoff + cost)
+        lp.solve_within(self._work, self._clock, POLISH.trial_gap, cutoff + cost)
         return lp.value - cost - (0.0 if lp.keeps_rules else _breach_charge(self._instance))
 
 
@@ -182,23 +176,24 @@ class ScreenedEvaluator:
         self._objective_scale = objective_scale
         self._error = math.inf  # By how much the relaxation overstates the accepted layout.
         self._errors: dict[object, float] = {}  # And others, by their sizes, on which it mostly depends.
+        self._aggregate_value = math.inf  # Of the layout evaluated last.
 
     def evaluate(self, layout: Layout, cutoff: float = -math.inf) -> float:
         sizes = self._moves.sizes(layout)
         error = self._errors.get(sizes, self._error)
-        doubt = (_DOUBT_SAME if sizes in self._errors else _DOUBT) * self._objective_scale
+        doubt = (POLISH.doubt_at_same_sizes if sizes in self._errors else POLISH.doubt) * self._objective_scale
         floor = cutoff + error - doubt if math.isfinite(cutoff) else cutoff
         self._aggregate_value = self._aggregate.evaluate(layout, floor)
         if self._aggregate_value < floor:
             return self._aggregate_value - error
         value = self._exact.evaluate(layout, cutoff)
-        if (error := self._aggregate_value - value) < _MOST_ERROR * self._objective_scale:
+        if (error := self._aggregate_value - value) < POLISH.most_error * self._objective_scale:
             self._errors[sizes] = error
         return value
 
     def accept(self, layout: Layout, value: float) -> tuple[Layout, float]:
         self._aggregate.accept(layout, self._aggregate_value)
-        self._error = min(self._aggregate_value - value, _MOST_ERROR * self._objective_scale)
+        self._error = min(self._aggregate_value - value, POLISH.most_error * self._objective_scale)
         return self._exact.accept(layout, value)
 
     def option_profits(self) -> np.ndarray:

@@ -9,17 +9,9 @@ import numpy as np
 
 from fdss.model.mill_options import Layout
 from fdss.solve.control.clock import Clock
+from fdss.solve.control.tuning import SEARCH, WORK
 from fdss.solve.search.evaluators import Evaluator
 from fdss.solve.search.neighbourhoods import Move, Moves
-
-# Moves of each kind in one pass.
-NARROW = 6
-WIDE = 40
-_GAIN = 2e-5  # The least that counts as an improvement, as a share of the objective's scale.
-_LARGE = 0.015  # A move that loses this share is not tried again, until one gains as much and so changes the picture.
-_GAINS_PER_PASS = 3
-_MENDS_TRIED = 12
-_LISTING_WORK = 1e-5
 
 Kinds = Callable[[Layout, np.ndarray], list[list[Move]]]  # The moves from a layout, given the options' profits.
 
@@ -36,9 +28,15 @@ class LocalSearch:
     on_step: Callable[[Layout, float], None] = lambda layout, value: None
     patience: float = math.inf  # The work without a gain after which it gives up.
     values: dict[Layout, float] = field(default_factory=dict)
+    _layout: Layout = field(init=False, default=())  # The accepted one.
+    _value: float = field(init=False, default=-math.inf)
+    _losses: dict[Move, float] = field(init=False, default_factory=dict)  # Of the moves tried since a large gain.
+    _last_gain: float = field(init=False, default=0.0)  # Readings of the clock's work.
+    _stop: float = field(init=False, default=0.0)
 
     def run(self, layout: Layout, work: float, kinds: Kinds, width: int) -> tuple[Layout, float]:
-        self._losses: dict[Move, float] = {}
+        """The best layout reached from this one, and its value. A pass tries `width` moves of each kind."""
+        self._losses = {}
         self._accept(layout, self.evaluator.evaluate(layout))
         self._stop = self.clock.work + work
         while self.violation(self._layout) and self._mend():
@@ -66,7 +64,7 @@ class LocalSearch:
         profits = self.evaluator.option_profits()
         listed = kinds(self._layout, profits)
         profit = profits.tolist()
-        self.clock.work += _LISTING_WORK * sum(map(len, listed))
+        self.clock.work += WORK.listing_per_move * sum(map(len, listed))
 
         def hope(move: Move) -> float:
             return sum(profit[option] for option in move.added) - sum(profit[option] for option in move.removed)
@@ -87,7 +85,7 @@ class LocalSearch:
         before = self.violation(self._layout)
         layouts = dict.fromkeys(self.moves.applied(self._layout, move) for _, move in _in_turn(hopes))
         mending = list(
-            islice((each for each in layouts if each is not None and self.violation(each) < before), _MENDS_TRIED)
+            islice((each for each in layouts if each is not None and self.violation(each) < before), SEARCH.mends_tried)
         )
         if not mending:
             return False
@@ -107,7 +105,9 @@ class LocalSearch:
 
         hopeful = ((entry for entry in kind if entry[0] > 0 and is_open(entry[1])) for kind in self._hopes(kinds))
         ranked = [move for _, move in _in_turn([list(islice(kind, width)) for kind in hopeful])]
-        again = [move for move in ranked if self._losses.get(move, math.inf) < _LARGE * self.objective_scale]
+        again = [
+            move for move in ranked if self._losses.get(move, math.inf) < SEARCH.large_change * self.objective_scale
+        ]
         return [move for move in ranked if move not in self._losses] + sorted(again, key=self._losses.__getitem__)
 
     def _pass(self, moves: list[Move]) -> bool:
@@ -117,7 +117,7 @@ class LocalSearch:
             if layout is None or self.violation(layout) > self.violation(self._layout):
                 continue
             before = self._value
-            cutoff = self._value + _GAIN * self.objective_scale
+            cutoff = self._value + SEARCH.least_gain * self.objective_scale
             value = self.values.get(layout, math.inf)
             if value > cutoff:
                 value = self.values[layout] = self.evaluator.evaluate(layout, cutoff)
@@ -126,10 +126,10 @@ class LocalSearch:
                 gains += 1
             else:
                 self._losses[move] = before - value
-            if self._value - before > _LARGE * self.objective_scale:
+            if self._value - before > SEARCH.large_change * self.objective_scale:
                 self._losses.clear()
                 break
-            if gains == _GAINS_PER_PASS or not self._has_work_left:
+            if gains == SEARCH.gains_per_pass or not self._has_work_left:
                 break
         return gains > 0
 

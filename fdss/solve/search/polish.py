@@ -7,10 +7,12 @@ from dataclasses import dataclass
 from fdss.model.instance import Instance
 from fdss.model.mill_options import Layout
 from fdss.solve.control.clock import Clock, Interrupted
+from fdss.solve.control.regime import regime_of
+from fdss.solve.control.tuning import POLISH, SEARCH
 from fdss.solve.lp.fixed_layout import CLOSE, FROM_SOLUTION, Accuracy, Solution
 from fdss.solve.lp.incumbent import Incumbent
 from fdss.solve.lp.surrogate_rows import SurrogateMultipliers
-from fdss.solve.lp.warm_start import QUICK, WarmStart, fresh_solution_work
+from fdss.solve.lp.warm_start import WarmStart
 from fdss.solve.search.evaluators import (
     AggregateEvaluator,
     Evaluator,
@@ -19,14 +21,9 @@ from fdss.solve.search.evaluators import (
     WarmEvaluator,
     is_breach,
 )
-from fdss.solve.search.local_search import NARROW, WIDE, LocalSearch
+from fdss.solve.search.local_search import LocalSearch
 from fdss.solve.search.neighbourhoods import Moves
-from fdss.solve.search.sample import search_sample
-
-_MOST_MENDINGS = 4
-_WARM_SHARE = 0.15  # Of the work for polishing: what one layout of a slow forest may take.
-_PATIENCE = 0.33  # Of the work for polishing.
-GRACE = 2.0  # Seconds past the limit in which a layout already found may still be worked out into a plan.
+from fdss.solve.search.starts import search_sample
 
 
 @dataclass(frozen=True)
@@ -46,16 +43,16 @@ class Sizing:
         moves = Moves(options)
         aggregate = AggregateEvaluator(search_sample(instance), clock, self.multipliers)
         search = LocalSearch(options.violation, moves, aggregate, clock, self.objective_scale)
-        layout, _ = search.run(self.layout, self.work, moves.capacity_moves, 2 * NARROW)
+        layout, _ = search.run(self.layout, self.work, moves.capacity_moves, 2 * SEARCH.narrow)
         if not self.keeps_sites:
-            layout, _ = search.go_on(moves.everything, 2 * NARROW)
+            layout, _ = search.go_on(moves.everything, 2 * SEARCH.narrow)
         incumbent = Incumbent(instance, lambda changed: report(changed.best) if changed.best else None)
         guess = None
         if (known := self.known) is not None:
             if known.layout == layout:
                 incumbent.take(known)
             # Where the interior-point method is slow, it still beats a start from other mills or from a rough plan.
-            if known.is_final and (known.layout == layout or fresh_solution_work(instance) < QUICK):
+            if known.is_final and (known.layout == layout or regime_of(instance).is_quick):
                 guess = known.guess
         return incumbent.offer(layout, clock, guess, self.accuracy)
 
@@ -68,20 +65,23 @@ def polish(
     objective_scale: float,
     clock: Clock,
     work: float,
-    is_slow: bool,
+    is_exact: bool,
 ) -> None:
-    """Local search on the exact model. Sizes come first, since that is where pooling the periods errs most."""
+    """Local search on the exact model, whose best layout goes to the incumbent.
+
+    Unless `is_exact`, each layout gets only a few rounds from the guess.
+    """
     instance = incumbent.instance
     options = instance.mills.options
     moves = Moves(options)
-    if not is_slow:
+    if is_exact:
         exact = ExactEvaluator(instance, clock, guess)
-    elif guess is not None and instance.fixed_outputs is None:
-        exact = WarmEvaluator(instance, clock, guess, _WARM_SHARE * work)
+    elif guess is not None and instance.plans_harvest:
+        exact = WarmEvaluator(instance, clock, guess, POLISH.warm_share * work)
     else:  # There is no harvest to start from.
         return
     evaluator: Evaluator = exact
-    if instance.fixed_outputs is None:
+    if instance.plans_harvest:
         aggregate = AggregateEvaluator(search_sample(instance), clock, multipliers)
         evaluator = ScreenedEvaluator(aggregate, exact, moves, objective_scale)
     else:  # Without the forest, exact values are quick.
@@ -98,28 +98,33 @@ def polish(
             best = layout, exact.last_start
 
     close = LocalSearch(
-        options.violation, moves, evaluator, clock, objective_scale, on_step=note, patience=_PATIENCE * work
+        options.violation, moves, evaluator, clock, objective_scale, on_step=note, patience=POLISH.patience * work
     )
     try:
-        close.run(layout, work, moves.capacity_moves, WIDE)
-        close.go_on(moves.everything, WIDE)
+        descend_exactly(close, layout, work)
     except Interrupted:
         if best is not None:
             with suppress(Interrupted):
-                incumbent.offer(best[0], Clock(GRACE), best[1], FROM_SOLUTION)
+                incumbent.offer(best[0], Clock(POLISH.grace_seconds), best[1], FROM_SOLUTION)
         raise
     if best is not None:
-        incumbent.offer(best[0], clock, best[1], CLOSE if is_slow else FROM_SOLUTION)
+        incumbent.offer(best[0], clock, best[1], FROM_SOLUTION if is_exact else CLOSE)
+
+
+def descend_exactly(search: LocalSearch, layout: Layout, work: float) -> None:
+    """Sizes come first, since that is where pooling the periods errs most."""
+    search.run(layout, work, search.moves.capacity_moves, SEARCH.wide)
+    search.go_on(search.moves.everything, SEARCH.wide)
 
 
 def _with_room_for_peaks(instance: Instance, exact: ExactEvaluator, moves: Moves, layout: Layout) -> Layout:
-    """Pooling the periods hides the peaks of a fixed harvest, so the layout may leave wood over in some.
+    """The layout with the mills added or enlarged that a fixed harvest's peaks need, which pooling hides.
 
-    The first mill that would take it may be a dear one, so all additions and enlargements at its sites are compared.
+    The first mill that would take the wood may be dear, so all additions and enlargements at its sites are compared.
     """
     options = instance.mills.options
     value = exact.evaluate(layout)
-    for _ in range(_MOST_MENDINGS):
+    for _ in range(POLISH.most_mendings):
         if not is_breach(instance, value):
             break
         exact.accept(layout, exact.evaluate(layout))

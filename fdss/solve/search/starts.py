@@ -1,25 +1,31 @@
-"""Layouts to search from: the LP with capacity at a flat price, rounded to a few whole mills."""
+"""What the search starts from: a sample of a large forest, and layouts rounded from capacity at a flat price."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
+from fdss.forest.sampling import sampled
 from fdss.model.builder import all_pooled
 from fdss.model.industry import Industry
 from fdss.model.instance import Instance
 from fdss.model.mill_options import Layout
 from fdss.solve.control.clock import Clock
+from fdss.solve.control.regime import regime_of
+from fdss.solve.control.tuning import SEARCH
 from fdss.solve.lp.layout_lp import LayoutLP
 from fdss.solve.lp.surrogate_rows import SurrogateMultipliers
 
-_TOLERANCE = 2e-3
-_LINKS_PER_TYPE = 400  # Regions x sites, beyond which only some of the sites are offered.
+
+def search_sample(instance: Instance) -> Instance:
+    """The forest that layouts are ranked on: the instance itself, or a sample of its strata if it is large."""
+    size = regime_of(instance).sample_size
+    return instance if size is None else replace(instance, estate=sampled(instance.estate, size))
 
 
-def _spread_slots(industry: Industry, room: np.ndarray) -> np.ndarray:
-    """For each mill type the sites that bring the regions nearest a mill, and the mills that exist."""
+def _spread_slots(industry: Industry, room: np.ndarray, most: int) -> np.ndarray:
+    """For each mill type, the `most` sites that bring the regions nearest a mill, and the mills that exist."""
     options = industry.options
-    most = max(_LINKS_PER_TYPE // len(industry.regions), 8)
     offered = options.exists.copy()
     for mill_type in np.unique(options.slot_type):
         slots = np.flatnonzero((options.slot_type == mill_type) & (room > 0))
@@ -43,7 +49,7 @@ class _FlatPriced(LayoutLP):
         by_slot = np.lexsort((unit_cost, options.slot))
         cheapest = by_slot[np.searchsorted(options.slot, np.arange(len(options.slot_type)))]
         self.room = np.where(options.allowed[cheapest], self.most[cheapest], 0.0)
-        self.room[~_spread_slots(instance.mills, self.room)] = 0.0
+        self.room[~_spread_slots(instance.mills, self.room, regime_of(instance).offered_sites)] = 0.0
         self.levels = self.network.level[:, 0]
         self.scaled.values[self.levels] -= np.where(self.room > 0, unit_cost[cheapest], 0.0) / self.scaled.money
         for slot in np.flatnonzero(self.room == 0):
@@ -73,14 +79,14 @@ class Rounding:
         room = np.where(np.isin(slot_type, banned_types), 0.0, self._lp.room)
         while True:
             self._lp.limit_levels(np.zeros(len(room)), room)
-            self._lp.elastic.solve(self._clock, _TOLERANCE)
+            self._lp.elastic.solve(self._clock, SEARCH.rounding_gap)
             self._lp.accept()
             level = self._lp.elastic.columns[self._lp.levels]
             closing = []
             for mill_type in np.unique(slot_type[room > 0]):
                 slots = np.flatnonzero((slot_type == mill_type) & (room > 0))
                 slots = slots[np.argsort(-level[slots], kind="stable")]
-                needed = int(np.searchsorted(np.cumsum(room[slots]), 0.95 * level[slots].sum())) + 1
+                needed = int(np.searchsorted(np.cumsum(room[slots]), SEARCH.rounding_share * level[slots].sum())) + 1
                 closing += slots[needed + (len(slots) - needed) // 2 :].tolist()
             if not closing:
                 break
