@@ -5,12 +5,14 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
+import pandas as pd
 from PySide6.QtWidgets import QWidget
 
 from fdss.gui.charts.controls import approach_titles, choice_box, choose_approach, offer
 from fdss.gui.common.widgets import button
 from fdss.gui.dialogs.later_values import offer_later_values
 from fdss.gui.pages.paged_view import Page, PagedView
+from fdss.gui.results.mends import MendOffers
 from fdss.gui.state.captions import case_name
 from fdss.gui.state.document import Document
 from fdss.presentation.content import Content, Pick
@@ -43,6 +45,8 @@ class ResultsView(PagedView):
         tip = "Let the harvests after the network periods count, at what wood nets in this plan"
         self._offer = button("Value later harvests…", partial(offer_later_values, document, self), tip)
         self.add_choice(self._offer)
+        self.mends = MendOffers(document)
+        self.add_controls(self.mends)
         document.proofs.changed.connect(self._follow_proof)
 
     def pages(self) -> Sequence[Page]:
@@ -54,7 +58,7 @@ class ResultsView(PagedView):
         offer(self.approach, approach_titles(document), APPROACH_TITLES[lead.approach])
         failed = [plan for plan in document.plans.values() if not plan.found]
         found = [plan for plan in document.plans.values() if plan.found]
-        why_not = [Page(WHY_NOT, partial(self._why_not, failed))] if failed else []
+        why_not = [self._why_not(failed)] if failed else []
         if not found or (not lead.found and not any(map(document.is_current, found))):
             return why_not
         lead = lead if lead.found else found[-1]
@@ -100,8 +104,18 @@ class ResultsView(PagedView):
         table_of_one = self.shown_table is not None and not self.shown_table.compares
         return topic.one_plan or table_of_one or len(shown.plans) < found
 
-    def _why_not(self, failed: list[Plan], pick: Pick) -> Content:
-        return replace(no_plan(failed, self.document.effective), out_of_date=self.document.out_of_date)
+    def _why_not(self, failed: list[Plan]) -> Page:
+        """Mends are offered only while the tables are those that were solved."""
+        document = self.document
+        mends = pd.concat([plan.table("mends") for plan in failed])
+        self.mends.offer(mends[:0] if document.out_of_date else mends)
+        offered = self.mends.messages
+        told = [replace(plan, notes=tuple(note for note in plan.notes if note not in offered)) for plan in failed]
+
+        def content(pick: Pick) -> Content:
+            return replace(no_plan(told, document.effective), out_of_date=document.out_of_date)
+
+        return Page(WHY_NOT, content, self.mends if offered else None)
 
     def _content(self, opened: _OpenTopic, pick: Pick) -> Content:
         self._open = opened
