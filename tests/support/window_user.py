@@ -83,7 +83,7 @@ class User:
 
     def _reply(self):
         dialog = QApplication.activeModalWidget()
-        if dialog is None or dialog.property("answered") or type(dialog).__name__ == "_Waiting":
+        if dialog is None or dialog.property("answered"):
             return
         if not self.window.isAncestorOf(dialog.parentWidget()) and dialog.parentWidget().window() is not self.window:
             return

@@ -56,10 +56,13 @@ class Background(QObject):
 
 @guarded
 class _Waiting(QDialog):
+    """Leaves the keyboard with the window, so that what is typed meanwhile arrives there once the work is done."""
+
     def __init__(self, parent: QWidget, message: str) -> None:
-        super().__init__(parent, Qt.WindowType.Dialog | Qt.WindowType.CustomizeWindowHint)
+        kinds = Qt.WindowType
+        super().__init__(parent, kinds.Dialog | kinds.CustomizeWindowHint | kinds.WindowDoesNotAcceptFocus)
+        self.setAttribute(Qt.WidgetAttribute.WA_ShowWithoutActivating)
         self.setLayout(column(Text(message), QProgressBar(maximum=0), margin=20))
-        self.setModal(True)
 
     def reject(self) -> None:
         """The work cannot be called off."""
@@ -69,7 +72,7 @@ class _Waiting(QDialog):
 
 
 def wait_for(parent: QWidget, message: str, work: Callable[[], Result]) -> Result:
-    """The result of `work`. Meanwhile the window takes no input, and shows the message if it lasts."""
+    """The result of `work`. Meanwhile the window keeps its input waiting, and shows the message if it lasts."""
     loop, background, outcomes = QEventLoop(), Background(), []
 
     def on_end(outcome: Future[Result]) -> None:
@@ -81,8 +84,12 @@ def wait_for(parent: QWidget, message: str, work: Callable[[], Result]) -> Resul
     patience = QTimer(waiting, singleShot=True)
     patience.timeout.connect(waiting.show)
     patience.start(_PATIENCE_MS)
+    window = parent.window()
+    takes_drops = window.acceptDrops()
+    window.setAcceptDrops(False)  # Qt does not hold a drop back as it does keys and clicks.
     while not outcomes:
         loop.exec(QEventLoop.ProcessEventsFlag.ExcludeUserInputEvents)
+    window.setAcceptDrops(takes_drops)
     patience.stop()
     waiting.hide()
     waiting.deleteLater()

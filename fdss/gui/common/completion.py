@@ -31,6 +31,7 @@ class CompletingLine(QLineEdit):
         self._typed = typed if suggestion else ""
         if (shown := suggestion or typed) != text:
             self.setText(shown)
+            self.setModified(True)
             self.setSelection(len(typed), len(shown) - len(typed))
 
     def _only_match(self, typed: str) -> str:

@@ -6,7 +6,19 @@ from itertools import pairwise
 from typing import Any
 
 from PySide6.QtCore import QEvent, QModelIndex, QObject, QPersistentModelIndex, QRectF, QSize, Qt
-from PySide6.QtGui import QAction, QColor, QIcon, QKeySequence, QPainter, QPaintEvent, QPalette, QShowEvent, QValidator
+from PySide6.QtGui import (
+    QAction,
+    QColor,
+    QFocusEvent,
+    QIcon,
+    QKeyEvent,
+    QKeySequence,
+    QPainter,
+    QPaintEvent,
+    QPalette,
+    QShowEvent,
+    QValidator,
+)
 from PySide6.QtWidgets import (
     QBoxLayout,
     QDialog,
@@ -19,10 +31,12 @@ from PySide6.QtWidgets import (
     QPushButton,
     QSizePolicy,
     QToolButton,
+    QToolTip,
     QVBoxLayout,
     QWidget,
 )
 
+from fdss.gui.common.cell_keys import ENTER_KEYS
 from fdss.gui.common.cell_text import number_in, shown
 from fdss.gui.common.guard import guarded
 from fdss.gui.common.theme import scaled, tones
@@ -109,7 +123,11 @@ class PrimaryButton(QPushButton):
 
 @guarded
 class NumberBox(QDoubleSpinBox):
-    """A number from 0 up, written as in the tables."""
+    """A number from 0 up, written as in the tables.
+
+    An entry that is no such number stays, marked, until it is mended. Qt would put in its place the last digits that
+    were one, so that 150 became 15 where the most is 100.
+    """
 
     def __init__(self, value: float = 0.0, maximum: float = 1e13, **properties: Any) -> None:
         super().__init__(decimals=6, **properties)
@@ -117,6 +135,40 @@ class NumberBox(QDoubleSpinBox):
         self.setMaximum(maximum)
         self.setValue(value)
         self.setAlignment(Qt.AlignmentFlag.AlignRight)
+        self.lineEdit().textChanged.connect(self._unmark)
+
+    @property
+    def is_faulty(self) -> bool:
+        """Whether something is typed that the box cannot take. A box that is left blank goes back to its value."""
+        return bool(self.cleanText()) and not self.hasAcceptableInput()
+
+    def show_fault(self) -> None:
+        palette = QPalette()
+        palette.setColor(QPalette.ColorRole.Base, QColor(tones().bad_fill))
+        self.setPalette(palette)
+        wanted = f"Type a number from {shown(self.minimum())} to {shown(self.maximum())}."
+        QToolTip.showText(self.mapToGlobal(self.rect().bottomLeft()), wanted, self)
+
+    def commit(self) -> None:
+        """Take in what has been typed."""
+        if self.is_faulty:
+            self.show_fault()
+        else:
+            self.interpretText()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() in ENTER_KEYS and self.is_faulty:
+            self.show_fault()
+            self.selectAll()
+        else:
+            super().keyPressEvent(event)
+
+    def focusOutEvent(self, event: QFocusEvent) -> None:
+        faulty = self.text() if self.is_faulty else ""
+        super().focusOutEvent(event)
+        if faulty:
+            self.lineEdit().setText(faulty)
+            self.show_fault()
 
     def textFromValue(self, value: float) -> str:
         return shown(value)
@@ -130,6 +182,10 @@ class NumberBox(QDoubleSpinBox):
         number = self._read(text)
         fits = not isinstance(number, str) and self.minimum() <= number <= self.maximum()
         return QValidator.State.Acceptable if fits else QValidator.State.Intermediate, text, position
+
+    def _unmark(self) -> None:
+        if self.testAttribute(Qt.WidgetAttribute.WA_SetPalette):
+            self.setPalette(QPalette())
 
     def _read(self, text: str) -> float | str:
         return number_in(text.removesuffix(self.suffix()))
@@ -229,9 +285,18 @@ def ok_and_cancel(dialog: QDialog, ok: str = "OK") -> QDialogButtonBox:
     buttons.button(QDialogButtonBox.StandardButton.Ok).setText(ok)
     for each in buttons.buttons():
         each.setIcon(QIcon())
-    buttons.accepted.connect(dialog.accept)
+    buttons.accepted.connect(lambda: _accept_unless_faulty(dialog))
     buttons.rejected.connect(dialog.reject)
     return buttons
+
+
+def _accept_unless_faulty(dialog: QDialog) -> None:
+    for box in dialog.findChildren(NumberBox):
+        if box.isVisible() and box.isEnabled() and box.is_faulty:
+            box.setFocus(Qt.FocusReason.TabFocusReason)
+            box.show_fault()
+            return
+    dialog.accept()
 
 
 def resize_within_screen(window: QWidget, size: QSize) -> None:

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QDialog, QFormLayout, QHeaderView, QSpinBox, QTabl
 from fdss.forest.simulator import ATTRIBUTES, MAX_STANDS, Distribution, ForestRecipe, recipe_of, simulate
 from fdss.gui.common import cell_text
 from fdss.gui.common.background import wait_for
+from fdss.gui.common.cell_keys import MovingDelegate
 from fdss.gui.common.guard import guarded
 from fdss.gui.common.widgets import STRETCH, NumberBox, Text, column, ok_and_cancel, resize_within_screen, row
 from fdss.project.problems import InputError
@@ -33,6 +34,7 @@ class DistributionEditor(QTableWidget):
         self.verticalHeader().hide()
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 7)
         self.setTabKeyNavigation(False)
+        self.setItemDelegate(MovingDelegate(self))
         self.show_weights(weights)
         self.cellChanged.connect(self._grow)
 

@@ -150,7 +150,7 @@ class TreatmentDialog(QDialog):
             *(self.curves.itemChanged, self.curves.currentRowChanged),
             *(box.valueChanged for box in self.boxes.values()),
         ):
-            signal.connect(lambda: self._soon.start())
+            signal.connect(lambda: self._recompute_soon())
         self._ask()
 
     def accept(self) -> None:
@@ -174,6 +174,11 @@ class TreatmentDialog(QDialog):
         if self.scenario.isChecked():
             self.project = with_scenario_without(self.project, recipe.name)
         return True
+
+    def _recompute_soon(self) -> None:
+        """Enter may come before the pause ends, and must not be refused for a fault that has just been mended."""
+        self.buttons.button(QDialogButtonBox.StandardButton.Ok).setEnabled(True)
+        self._soon.start()
 
     def _recipe(self) -> Recipe:
         kind = self._kinds[self.kind.currentText()]

@@ -95,7 +95,10 @@ class Typed(QLineEdit):
     def show_answer(self, answer: Answer) -> None:
         if not self.isModified() and self.text() != answer.value:
             self.setText(shown(answer.value))
-            self.setCursorPosition(0)
+            if self.hasFocus():  # The user has come here to type over it.
+                self.selectAll()
+            else:
+                self.setCursorPosition(0)
 
     def commit(self) -> None:
         if self.isModified():

@@ -137,6 +137,7 @@ class ImportWizard(QDialog):
         if self._stale:
             return self._convert()
         afterwards, self._afterwards = self._afterwards, None
+        self.form.setEnabled(True)
         self.outcome = ImportResult()  # So that no older result can be imported if this one raises.
         try:
             self.outcome = result.result()
@@ -154,6 +155,8 @@ class ImportWizard(QDialog):
         self.form.commit()
         if self.busy:
             self._afterwards = action
+            self.next.setFocus()  # Keys that are meant for the next page must not alter an answer on this one.
+            self.form.setEnabled(False)
         else:
             action()
 

@@ -7,6 +7,7 @@ from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QComboBox, QDialog, QScrollArea, QWidget
 
 from fdss.gui.common import prompts
+from fdss.gui.common.cell_keys import ENTER_KEYS
 from fdss.gui.common.guard import guarded
 from fdss.gui.common.widgets import STRETCH, Text, button, column, ok_and_cancel, resize_within_screen, row
 from fdss.gui.dialogs.confirm_delete import ask_to_delete_with_rows, ask_to_remove_examples
@@ -67,8 +68,7 @@ class MillTypesDialog(QDialog):
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         """Enter moves on, as in a table. Closing a half-filled form by it would be a nuisance."""
-        is_enter = event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter)
-        if is_enter and self.form.isAncestorOf(self.focusWidget()):
+        if event.key() in ENTER_KEYS and self.form.isAncestorOf(self.focusWidget()):
             self.focusNextChild()
         else:
             super().keyPressEvent(event)

@@ -87,6 +87,7 @@ class Section(QWidget):
         self.rows.append(added)
         for at, widget in enumerate((*boxes, added.remover)):
             self._grid.addWidget(widget, len(self.rows), at)
+            widget.show()  # The layout would show it only after the keys that are waiting, so Tab would pass it over.
         for box in boxes:
             if position is not None and box.slot.table == self.table:
                 box.load(self._project.cells(self.table, box.slot.column)[position])

@@ -2,9 +2,10 @@
 
 from PySide6.QtCore import QAbstractItemModel, Signal
 from PySide6.QtGui import QAction, QContextMenuEvent, QKeyEvent, QKeySequence
-from PySide6.QtWidgets import QComboBox, QStyledItemDelegate, QStyleOptionViewItem, QTableView, QWidget
+from PySide6.QtWidgets import QComboBox, QStyleOptionViewItem, QTableView, QWidget
 
 from fdss.gui.common import clipboard
+from fdss.gui.common.cell_keys import MovingDelegate
 from fdss.gui.common.completion import CompletingLine
 from fdss.gui.common.guard import guarded
 from fdss.gui.common.widgets import Index
@@ -52,14 +53,13 @@ class _CellLine(CompletingLine):
 
 
 @guarded
-class CellDelegate(QStyledItemDelegate):
+class CellDelegate(MovingDelegate):
     """Opens a grid's editors, and carries text between them and its model."""
 
     block_pasted = Signal()
 
     def __init__(self, grid: QTableView, source: GridModel) -> None:
         super().__init__(grid)
-        self._grid = grid
         self._source = source
 
     def createEditor(self, parent: QWidget, option: QStyleOptionViewItem, index: Index) -> QWidget:
@@ -73,7 +73,7 @@ class CellDelegate(QStyledItemDelegate):
         box.setLineEdit(line)
         box.addItems(offered)
         box.setCompleter(None)  # type: ignore[arg-type]  # It would turn a typed R1 into R10.
-        box.setMinimumWidth(self._grid.columnWidth(index.column()) + _ARROW_WIDTH)
+        box.setMinimumWidth(self.grid.columnWidth(index.column()) + _ARROW_WIDTH)
         box.view().setMinimumWidth(box.view().sizeHintForColumn(0) + 30)
         box.activated.connect(lambda: self.commitData.emit(box))
         return box

@@ -2,14 +2,10 @@
 
 from PySide6.QtCore import QItemSelectionModel, Qt
 from PySide6.QtGui import QColor, QKeyEvent, QKeySequence, QPainter, QPaintEvent
-from PySide6.QtWidgets import (
-    QAbstractItemDelegate,
-    QHeaderView,
-    QTableView,
-    QWidget,
-)
+from PySide6.QtWidgets import QAbstractItemDelegate, QHeaderView, QTableView
 
 from fdss.gui.common import clipboard
+from fdss.gui.common.cell_keys import ENTER_KEYS
 from fdss.gui.common.guard import guarded
 from fdss.gui.common.theme import tones
 from fdss.gui.common.widgets import DELETE_KEYS, action
@@ -84,24 +80,13 @@ class TableView(QTableView):
             painter.drawText(self.viewport().rect(), Qt.AlignmentFlag.AlignCenter, self.when_empty)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
-            self._step_down()
-        else:
+        if event.key() not in ENTER_KEYS:
             super().keyPressEvent(event)
-
-    def closeEditor(self, editor: QWidget, hint: QAbstractItemDelegate.EndEditHint) -> None:
-        hints = QAbstractItemDelegate.EndEditHint
-        last = self.source.index(self.source.rowCount() - 1, self.source.columnCount() - 1)
-        if hint == hints.EditNextItem and self.currentIndex() == last:
-            hint = hints.NoHint  # Qt would go round, and what is typed next would replace the first row's name.
-        super().closeEditor(editor, hint)
-        if hint == hints.SubmitModelCache:
-            self._step_down()
-
-    def _step_down(self) -> None:
-        below = self.currentIndex().siblingAtRow(self.currentIndex().row() + 1)
-        if below.isValid() and not self.is_editing:
-            self.setCurrentIndex(below)
+            return
+        current = self.currentIndex()
+        step = -1 if event.modifiers() & Qt.KeyboardModifier.ShiftModifier else 1
+        if (following := current.siblingAtRow(current.row() + step)).isValid():
+            self.selectionModel().setCurrentIndex(following, QItemSelectionModel.SelectionFlag.ClearAndSelect)
 
     def _headings(self, columns: list[int]) -> list[str]:
         return [self.source.column_name(column) for column in columns]

@@ -116,7 +116,9 @@ class TablePage(QWidget):
         self._typing = QTimer(self, singleShot=True, interval=200)
         self._typing.timeout.connect(self._apply_filter)
         self.filter.textChanged.connect(lambda: self._typing.start())
-        self.add_row_action = action(self, "&Add row", self._add_row, "Ctrl+Return")
+        self.filter.editingFinished.connect(self._apply_filter)  # At once, or the next keys would edit another row.
+        self.add_row_action = action(self, "&Add row", self._add_row)
+        self.add_row_action.setShortcuts(QKeySequence.listFromString("Ctrl+Return; Ctrl+Enter"))
         self.delete_rows_action = action(self, "&Delete rows", self._delete_rows, "Ctrl+-")
         self.add_column_action = action(self, "Add col&umn…", self._add_column)
         self.find_action = action(self, "&Filter rows", self.filter.setFocus, QKeySequence.StandardKey.Find)
@@ -183,6 +185,7 @@ class TablePage(QWidget):
         self.show_table(self.table)
 
     def _apply_filter(self) -> None:
+        self._typing.stop()
         self.table_grid.commit()  # Showing other rows closes the editor.
         self.model.filter_by(self.filter.text())
 

@@ -115,7 +115,7 @@ class Sliders(QScrollArea):
 
     def _commit(self) -> None:
         for row in self.rows.values():
-            row.box.interpretText()
+            row.box.commit()
 
     def _follow(self) -> None:
         document = self._document

@@ -22,7 +22,6 @@ def type_in(dialog, *entries):
     """Each entry goes in the box that has the focus, and Tab follows it."""
     for entry in entries:
         QTest.keyClicks(dialog.focusWidget(), entry)
-        QTest.qWait(1)  # For a new row to appear.
         QTest.keyClick(dialog.focusWidget(), Qt.Key.Key_Tab)
 
 
