@@ -1,5 +1,7 @@
 """The example mills, buyers and prices that an import invents, and their removal."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from fdss.project.edits import uses_of_key, without_key
@@ -26,6 +28,27 @@ def example_rows(project: Project, table: str) -> np.ndarray:
 
 def tables_with_examples(project: Project) -> list[str]:
     return [name for name in TABLES if example_rows(project, name).any()]
+
+
+def invented_columns(project: Project, table: str) -> Sequence[str]:
+    """The columns in which a change makes an example row the user's. Of a wood or log type, only costs are invented."""
+    return _COSTS.get(table, [name for name in project.column_names(table) if name != NOTE])
+
+
+def with_own_rows(project: Project, table: str, positions: Sequence[int] | np.ndarray) -> Project:
+    """The project in which these rows are the user's, and no longer marked as examples."""
+    marked = np.intersect1d(np.flatnonzero(example_rows(project, table)), positions).astype(int)
+    return project.with_cells(table, NOTE, marked, [""] * len(marked)) if len(marked) else project
+
+
+def with_edits_owned(project: Project, before: Project, table: str) -> Project:
+    """Make each example row that differs from the row at its position in `before` the user's."""
+    rows = np.flatnonzero(example_rows(before, table))
+    if not len(rows):
+        return project
+    columns = invented_columns(before, table)
+    changed = [project.texts(table, name)[rows] != before.texts(table, name)[rows] for name in columns]
+    return with_own_rows(project, table, rows[np.any(changed, axis=0)])
 
 
 def without_examples(project: Project) -> Project:

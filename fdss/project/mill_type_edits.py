@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from fdss.project.edits import rename_key, without_key, without_rows
-from fdss.project.examples import NOTE, example_rows
+from fdss.project.examples import with_own_rows
 from fdss.project.project import Project
 from fdss.project.schema import TABLES
 
@@ -53,9 +53,7 @@ def _with_row_changed(project: Project, table: str, position: int, cells: Mappin
             project = rename_key(project, table, old, cell)
         else:
             project = project.with_cells(table, column, [position], [cell])
-    if cells and example_rows(project, table)[position]:
-        project = project.with_cells(table, NOTE, [position], [""])
-    return project
+    return with_own_rows(project, table, [position]) if cells else project
 
 
 def _without(project: Project, table: str, positions: list[int]) -> Project:

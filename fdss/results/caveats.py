@@ -1,4 +1,4 @@
-"""What a plan rests on that its reader may not know: ages past the curves, free regrowth and example prices."""
+"""What a plan rests on that its reader may not know: ages past the curves, unpaid work and example prices."""
 
 import numpy as np
 import pandas as pd
@@ -7,8 +7,10 @@ from fdss.project.examples import tables_with_examples
 from fdss.project.project import Project
 from fdss.project.schema import CLEAR_CUT, TABLES
 from fdss.project.supplied import SuppliedSchedules
+from fdss.project.validation.free_work import cut_for_free, hauled_for_free
 from fdss.results.formatting import percent
 from fdss.results.plan import treatments_in
+from fdss.results.words import listed
 
 _FAR_PAST = 1.5  # Times a curve's last age.
 _WORTH_TELLING = 0.05  # Of the harvest.
@@ -18,7 +20,7 @@ def caveats(project: Project, schedule: pd.DataFrame, counts_money: bool) -> tup
     """Sentences for the notes of a plan with this schedule of cuts."""
     notes = [_past_the_curves(project, schedule), _untold_stock(project)]
     if counts_money:
-        notes += [_free_regrowth(project, schedule), example_prices(project)]
+        notes += [free_work(project), _free_regrowth(project, schedule), example_prices(project)]
     return tuple(filter(None, notes))
 
 
@@ -59,6 +61,23 @@ def _free_regrowth(project: Project, schedule: pd.DataFrame) -> str:
     if not is_cut.any() or (project.texts("curves", "regeneration_cost")[is_cut] != "").any():
         return ""
     return "Cut stands regrow for free in this plan. Give a regeneration cost in Curves, or 0 for natural regrowth."
+
+
+def free_work(project: Project) -> str:
+    """A sentence on the wood that is sold although cutting or hauling it costs nothing; blank if there is none."""
+    woods = project.cells("wood_types", "wood_type")[cut_for_free(project)].tolist()
+    logs = project.cells("log_types", "log_type")[hauled_for_free(project)].tolist()
+    works = []
+    if woods:
+        works.append(f"cutting {listed(woods)} (see Wood types)")
+    if logs:
+        works.append(f"hauling {listed(logs)} (see Log types)")
+    if not works:
+        return ""
+    return (
+        f"Wood is sold, but this plan pays nothing for {' or for '.join(works)}. Its value is too high, unless the "
+        "prices allow for that work."
+    )
 
 
 def example_prices(project: Project) -> str:

@@ -13,7 +13,7 @@ from fdss.presentation.studies import StudySection
 from fdss.presentation.topics.decisions import decisions
 from fdss.presentation.topics.risks import plan_risks, scenario_risks, study_risks
 from fdss.project.schema import BASE_SCENARIO
-from fdss.results.caveats import example_prices
+from fdss.results.caveats import example_prices, free_work
 from fdss.results.comparison import is_gain_sure, relative_change
 from fdss.results.formatting import money, number, percent, quantity
 from fdss.results.plan import Plan
@@ -23,14 +23,14 @@ from fdss.results.words import TELLING_GAP, proof_sentence
 def opening(case: Case, plans: Sequence[Plan], studies: Sequence[StudySection]) -> list[Any]:
     """`plans` are those of every scenario."""
     shown = case.shown.alone()
-    examples = example_prices(case.project) if case.lead.npv is not None else ""
-    risks = [each for each in plan_risks(shown) if each.text != examples]
+    alerts = [example_prices(case.project), free_work(case.project)] if case.lead.npv is not None else []
+    risks = [each for each in plan_risks(shown) if each.text not in alerts]
     risks = [*study_risks(shown, studies), *scenario_risks(shown, plans), *risks]
     worth = [Statement("Result", " ".join(case.findings(_how_good)))]
     return [
         paragraph(case.project.settings.name, 22, True, DARK),
         paragraph(f"{case.subtitle(case.lead)}. Written on {datetime.date.today().isoformat()}.", colour=GREY),
-        *([warning(examples)] if examples else []),
+        *(warning(alert) for alert in alerts if alert),
         cards(_figures(case, plans)),
         *heading("What to do", 80),
         statements([*decisions(shown), *worth]),

@@ -45,21 +45,25 @@ def ask_to_delete_with_rows(parent: QWidget, project: Project, table: str, posit
 
 
 def ask_to_remove_examples(parent: QWidget, project: Project) -> Project | None:
-    """The project without them, if the user agrees."""
+    """The project without them, if the user agrees. Changed rows stay, and lose the note that marks them."""
+    from fdss.exchange.importers.defaults.examples import with_changed_examples_owned  # Slow to import.
+
+    project = with_changed_examples_owned(project)
     cleared = without_examples(project)
     lost = _rows_lost(project, cleared)
     blanked = [table_schema(name).title for name in ("wood_types", "log_types") if example_rows(project, name).any()]
     kept = [table_schema(name).title for name in tables_with_examples(cleared)]
     sentences = [
         f"This deletes {_rows_in_words(lost)}." * bool(lost),
-        f"It clears the costs in {listed(blanked)}: enter your own there." * bool(blanked),
-        f"Examples that your own mills build on stay, in {listed(kept)}." * bool(kept),
-        "A row counts as an example while its note says so, even if you have typed over its figures.",
+        f"It clears the costs in {listed(blanked)}: enter your own there, or cutting and hauling will be free."
+        * bool(blanked),
+        f"Examples that your own rows build on stay, in {listed(kept)}." * bool(kept),
+        "Rows that you have changed are yours, and stay.",
     ]
     explanation = "\n\n".join(filter(None, sentences))
     if not lost and not blanked:
         prompts.warn(parent, "No example can be removed.", explanation)
-        return None
+        return project
     answer = prompts.ask(
         parent, "Remove the example mills, buyers and prices?", explanation, ["Remove", prompts.CANCEL]
     )

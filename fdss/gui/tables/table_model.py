@@ -20,6 +20,7 @@ from fdss.gui.tables.row_order import matching, sorted_positions
 from fdss.presentation.periods import Calendar
 from fdss.project.columns import Column, Table
 from fdss.project.edits import rename_key, with_yield_columns, without_rows
+from fdss.project.examples import with_edits_owned
 from fdss.project.problems import FIRST_DATA_ROW, InputError
 from fdss.project.schema import table_schema
 from fdss.project.tabular.limits import MAX_PERIODS
@@ -197,6 +198,7 @@ class TableModel(GridModel):
         for column, texts in zip(columns, block, strict=True):
             cells = cell_text.all_typed(texts, self._columns[column])
             project = project.with_cells(self.table, self.names[column], positions, cells)
+        project = with_edits_owned(project, self._project, self.table)
         self.document.edit(text, with_yield_columns(project, self._project))
 
     def _renamed(self, row: int, column: int, new: str) -> bool:
@@ -207,7 +209,8 @@ class TableModel(GridModel):
         if not old or not new or old == new or np.count_nonzero(self._cells[column] == old) > 1:
             return False
         try:
-            self.document.edit(f"Rename {old} to {new}", rename_key(self._project, self.table, old, new))
+            renamed = rename_key(self._project, self.table, old, new)
+            self.document.edit(f"Rename {old} to {new}", with_edits_owned(renamed, self._project, self.table))
         except InputError as error:
             self.refused.emit(str(error))
         return True

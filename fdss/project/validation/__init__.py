@@ -6,6 +6,7 @@ from fdss.project.schema import TABLES
 from fdss.project.validation import (
     forest,
     forest_values,
+    free_work,
     likely_growth,
     likely_places,
     likely_stands,
@@ -33,6 +34,8 @@ def check(project: Project, needs_mills: bool | None = None) -> list[Problem]:
         for problem in check_plausibility(project, with_overlaps=needs_mills is None)
         if needs_mills is not False or problem.table not in _MILL_TABLES
     ]
+    if needs_mills is not False:
+        problems += free_work.check_free_work(project)
     problems += tables.check_table(project, "scenarios")
     problems += scenarios.check_changes(project, _MILL_TABLES if needs_mills is False else ())
     if needs_mills is None:

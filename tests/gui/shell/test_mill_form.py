@@ -2,7 +2,7 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
-from fdss.exchange.importers.defaults.examples import with_examples
+from fdss.exchange.importers.defaults.examples import with_changed_examples_owned, with_examples
 from fdss.gui.mills.dialog import MillTypesDialog
 from fdss.project.edits import without_key
 from fdss.project.examples import tables_with_examples, without_examples
@@ -92,11 +92,15 @@ def test_a_fault_keeps_the_form_open_and_says_where_it_is(user, box, text, told)
 
 
 @pytest.fixture
-def with_example_mills():
+def bare_forest():
     mill_tables = "sites mill_types capacity_options mill_inputs byproducts mill_byproducts existing_mills products"
     others = "distances site_distances sales_limits log_markets period_factors mill_rules scenarios probabilities"
-    forest = woodlot().with_tables({name: {} for name in f"{mill_tables} {others}".split()})
-    return with_examples(forest, buyers=True, mills=True)
+    return woodlot().with_tables({name: {} for name in f"{mill_tables} {others}".split()})
+
+
+@pytest.fixture
+def with_example_mills(bare_forest):
+    return with_examples(bare_forest, buyers=True, mills=True)
 
 
 def test_one_action_removes_every_example(user, with_example_mills):
@@ -108,6 +112,36 @@ def test_one_action_removes_every_example(user, with_example_mills):
     assert [name for name in ("mill_types", "products", "sites", "log_markets") if project.row_count(name)] == []
     assert tables_with_examples(project) == [] and not project.column_digest("log_types", "haul_cost")
     assert project.same_table(with_example_mills, "stands") and errors(project) == []
+
+
+@pytest.mark.parametrize(("column", "text"), [("price", "61"), ("market", "Ashby mill")])
+def test_a_buyer_that_was_typed_over_an_example_stays_with_its_site(user, with_example_mills, column, text):
+    user.document.open(with_example_mills)
+    user.type_in_cell("log_markets", 0, column, text)
+    assert user.document.project.cells("log_markets", "note")[0] == ""
+    user.will("Remove")
+    user.click("Remove the examples…")
+    project = user.document.project
+    assert project.texts("log_markets", column).tolist() == [text] and project.keys("sites") == ["Example site 1"]
+
+
+def test_only_a_typed_cost_makes_the_costs_of_a_wood_the_users(user, with_example_mills):
+    user.document.open(with_example_mills)
+    user.type_in_cell("wood_types", 0, "flow_tolerance", "0.2")
+    assert without_examples(user.document.project).texts("wood_types", "harvest_cost")[0] == ""
+    user.type_in_cell("wood_types", 0, "harvest_cost", "31")
+    assert without_examples(user.document.project).texts("wood_types", "harvest_cost")[0] == "31"
+
+
+@pytest.mark.parametrize("units", [{}, {"volume_unit": "Mbf", "distance_unit": "mi"}])
+@pytest.mark.parametrize("mills", [True, False])
+def test_examples_that_were_changed_outside_the_window_are_told_from_the_others(bare_forest, units, mills):
+    invented = with_examples(bare_forest.with_settings(**units), buyers=True, mills=mills)
+    assert with_changed_examples_owned(invented) == invented
+    changed = invented.with_cells("log_markets", "price", [0], [61.5]).with_cells("log_types", "haul_cost", [1], [0.3])
+    project = without_examples(with_changed_examples_owned(changed))
+    assert project.texts("log_markets", "price").tolist() == ["61.5"]
+    assert project.texts("log_types", "haul_cost")[:2].tolist() == ["", "0.3"]
 
 
 def test_an_example_mill_that_was_changed_in_the_form_stays_with_its_sites(user, with_example_mills):

@@ -5,6 +5,7 @@ The library is a folder of tables for a forest that yields REFERENCE_HARVEST a y
 
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from fdss.exchange.importers.defaults.forest_figures import harvestable_areas, sustained_harvest
@@ -12,29 +13,30 @@ from fdss.exchange.importers.mapping.column_synonyms import heading_score
 from fdss.exchange.importers.mapping.heading_units import volume_unit_in
 from fdss.exchange.importers.mapping.upsert import with_new_rows
 from fdss.locations import resource
-from fdss.project.examples import EXAMPLE
+from fdss.project.examples import EXAMPLE, invented_columns, tables_with_examples, with_own_rows
 from fdss.project.geography import METRES_PER_UNIT
 from fdss.project.project import Project
+from fdss.project.schema import TABLES
 from fdss.project.storage.files import load
 from fdss.project.units import ROUGH_CUBIC_METRES
 
 REFERENCE_HARVEST = 100_000.0
 _SITES = 3
 _SCALED_TO_THE_FOREST = ("capacity", "capital_cost", "fixed_cost")
+_NAMED_AS_EXAMPLES = ("mill_types", "log_markets", "sites")
 _PER_VOLUME = ("harvest_cost", "stumpage", "haul_cost", "loading_cost", "disposal_cost", "conversion", "carbon")
 
 
 def with_examples(project: Project, buyers: bool, mills: bool) -> Project:
     library = load(resource("starter_library"))
-    cubic_metres = ROUGH_CUBIC_METRES.get(volume_unit_in(project.settings.volume_unit), 1.0)
+    cubic_metres = _cubic_metres(project)
     scale = max(sustained_harvest(project) * cubic_metres, 1.0) / REFERENCE_HARVEST
-    factors = dict.fromkeys(_SCALED_TO_THE_FOREST, scale) | dict.fromkeys(_PER_VOLUME, cubic_metres)
-    factors["haul_cost"] *= METRES_PER_UNIT.get(project.settings.distance_unit.lower(), 1000.0) / 1000
+    factors = dict.fromkeys(_SCALED_TO_THE_FOREST, scale) | _unit_factors(project)
 
     def rows(table: str, **more_factors: float) -> list[dict[str, Any]]:
         scaled = factors | more_factors
         return [
-            {name: float(f"{cell * scaled[name]:.3g}") if name in scaled else cell for name, cell in row.items()}
+            {name: _rounded(cell * scaled[name]) if name in scaled else cell for name, cell in row.items()}
             | {"note": EXAMPLE}
             for row in library.rows(table)
         ]
@@ -66,6 +68,44 @@ def with_examples(project: Project, buyers: bool, mills: bool) -> Project:
             project = with_new_rows(project, table, rows(table))
         project = with_new_rows(project, "mill_inputs", inputs)
     return project
+
+
+def with_changed_examples_owned(project: Project) -> Project:
+    """Make each row that is marked as an example the user's, if it has a name or a figure that no example has.
+
+    This finds what was changed without the grid, as in Excel. Sizes follow the forest, so they cannot be told apart.
+    """
+    library = load(resource("starter_library"))
+    for table in tables_with_examples(project):
+        factors = _unit_factors(project) | ({"price": _cubic_metres(project)} if table == "log_markets" else {})
+        changed = np.zeros(project.row_count(table), dtype=bool)
+        if table in _NAMED_AS_EXAMPLES:
+            changed |= [not name.startswith("Example ") for name in project.keys(table)]
+        for name in invented_columns(project, table):
+            is_figure = name in TABLES[table].column_names and TABLES[table].column(name).is_numeric
+            if not is_figure or name in _SCALED_TO_THE_FOREST:
+                continue
+            figures = project.values("regions", name) if name in ("x", "y") else library.values(table, name)
+            known = [_rounded(figure * factors[name]) if name in factors else figure for figure in figures]
+            known += [0.0] if name == "stumpage" else []
+            changed |= ~pd.Series(project.values(table, name)).isin(known).to_numpy()
+        project = with_own_rows(project, table, np.flatnonzero(changed))
+    return project
+
+
+def _cubic_metres(project: Project) -> float:
+    return ROUGH_CUBIC_METRES.get(volume_unit_in(project.settings.volume_unit), 1.0)
+
+
+def _unit_factors(project: Project) -> dict[str, float]:
+    """By column, what turns the library's figures into the project's units."""
+    factors = dict.fromkeys(_PER_VOLUME, _cubic_metres(project))
+    factors["haul_cost"] *= METRES_PER_UNIT.get(project.settings.distance_unit.lower(), 1000.0) / 1000
+    return factors
+
+
+def _rounded(figure: float) -> float:
+    return float(f"{figure:.3g}")
 
 
 def _sites(project: Project) -> list[dict[str, Any]]:
