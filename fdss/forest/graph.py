@@ -7,7 +7,7 @@ no rule or price can tell apart form a stratum, which has one node, and their re
 schedule is one arc, from its stand to the end.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
@@ -24,6 +24,8 @@ from fdss.project.project import Project
 from fdss.project.supplied import SuppliedSchedules
 
 MOST_ARCS = 40_000_000
+_SCOUTED_SHARE = 0.1  # Of MOST_ARCS. A graph that passes it is scouted before it takes more memory.
+_STEPS_AT_ONCE = 500_000  # About 60 MB while they are listed.
 
 
 class Layer(NamedTuple):
@@ -176,7 +178,8 @@ def _merged(rotations: Rotations, rules: CuttingRules, placed_periods: int) -> t
     """The distinct rotations, and which of them each given one is."""
     early = np.flatnonzero((rotations.ready < placed_periods) & (rotations.place >= 0))
     is_placed = (rotations.supplied >= 0) & (placed_periods > 0)
-    is_placed[early] |= rules.needs_place(rotations.take(early))
+    for part in _parts(rules.most_steps(rotations.take(early))):
+        is_placed[early[part]] |= rules.needs_place(rotations.take(early[part]))
     rotations = replace(rotations, place=np.where(is_placed, rotations.place, -1))
     examples, number = distinct(*rotations.arrays)
     return rotations.take(examples), number
@@ -189,26 +192,90 @@ def _grown(today: Rotations, rules: CuttingRules, periods: int, placed_periods: 
     waiting: list[list[Steps]] = [[] for _ in range(periods)]
     arc_count = 0
     arcs = []
+    is_scouted = False
     for now in range(periods):
-        new = rules.steps(born)
+        most_steps = rules.most_steps(born)
+        most_arcs = arc_count + most_steps.sum()
+        if most_arcs > _SCOUTED_SHARE * MOST_ARCS and not is_scouted:
+            is_scouted = True
+            _scout(today, rules, periods, placed_periods)
+        if most_arcs > MOST_ARCS:
+            _check_size(arc_count + _step_count(born, rules, most_steps))
+            new = Steps.joined(list(_steps_in_parts(born, rules, most_steps)))
+        else:
+            new = rules.steps(born)
         arc_count += len(new.rotation)
-        if arc_count > MOST_ARCS:
-            raise InputError(
-                f"These stands can be cut in more than {MOST_ARCS:,} ways. Round their ages, stockings and own "
-                "costs so that more of them are alike, or give the curves and treatments narrower ages."
-            )
-        new = new._replace(rotation=len(nodes) - len(born) + new.rotation)
-        order = np.argsort(new.period.astype(np.int16), kind="stable")
-        starts = np.searchsorted(new.period[order], np.arange(periods + 1))
-        for period in range(now, periods):
-            if period == now or starts[period] < starts[period + 1]:
-                waiting[period].append(new.take(order[starts[period] : starts[period + 1]]))
-        due = Steps.joined(waiting[now])
-        waiting[now] = []
+        due = _due(waiting, new._replace(rotation=len(nodes) - len(born) + new.rotation), now)
         born, number = _merged(rules.following(nodes, due), rules, placed_periods)
         arcs.append(_Arcs(tail=due.rotation, head=len(nodes) + number, period=due.period, treatment=due.treatment))
         nodes = Rotations.joined([nodes, born])
     return nodes, _Arcs.joined(arcs)
+
+
+def _scout(today: Rotations, rules: CuttingRules, periods: int, placed_periods: int) -> None:
+    """Raise InputError if a part of the graph already has too many arcs. This takes little memory.
+
+    The graph is grown as in `_grown`, but its arcs are only counted, and only a sample of them is followed. Each node
+    that is reached is one of the whole graph's, so no graph that would fit is refused.
+    """
+    random = np.random.default_rng(0)
+    nodes = born = today
+    waiting: list[list[Steps]] = [[] for _ in range(periods)]
+    arc_count = 0
+    for now in range(periods):
+        most_steps = rules.most_steps(born)
+        arc_count += _step_count(born, rules, most_steps)
+        _check_size(arc_count)
+        order = random.permutation(len(born))
+        room = 2 * _STEPS_AT_ONCE // (periods if now else 1)  # Today's steps lead to most of the nodes.
+        followed = order[np.cumsum(most_steps[order]) - most_steps[order] < room]
+        new = rules.steps(born.take(followed))
+        due = _due(waiting, new._replace(rotation=len(nodes) - len(born) + followed[new.rotation]), now)
+        born, _ = _merged(rules.following(nodes, due), rules, placed_periods)
+        nodes = Rotations.joined([nodes, born])
+
+
+def _due(waiting: list[list[Steps]], new: Steps, now: int) -> Steps:
+    """File new steps under their periods, and take out all those of the period `now`."""
+    order = np.argsort(new.period.astype(np.int16), kind="stable")
+    starts = np.searchsorted(new.period[order], np.arange(len(waiting) + 1))
+    for period in range(now, len(waiting)):
+        if period == now or starts[period] < starts[period + 1]:
+            waiting[period].append(new.take(order[starts[period] : starts[period + 1]]))
+    due, waiting[now] = Steps.joined(waiting[now]), []
+    return due
+
+
+def _step_count(rotations: Rotations, rules: CuttingRules, most_steps: np.ndarray) -> int:
+    """How many steps they have; or, once it is clear that these are too many, some number above MOST_ARCS."""
+    if rules.counts_exactly:
+        return int(most_steps.sum())
+    count = 0
+    for steps in _steps_in_parts(rotations, rules, most_steps):
+        count += len(steps.rotation)
+        if count > MOST_ARCS:
+            break
+    return count
+
+
+def _check_size(arc_count: int) -> None:
+    if arc_count > MOST_ARCS:
+        raise InputError(
+            f"These stands can be cut in more than {MOST_ARCS:,} ways. Round their ages, stockings and own "
+            "costs so that more of them are alike, or give the curves and treatments narrower ages."
+        )
+
+
+def _steps_in_parts(rotations: Rotations, rules: CuttingRules, most_steps: np.ndarray) -> Iterator[Steps]:
+    for part in _parts(most_steps):
+        steps = rules.steps(rotations.take(part))
+        yield steps._replace(rotation=part[steps.rotation])
+
+
+def _parts(step_counts: np.ndarray) -> list[np.ndarray]:
+    """The positions of rotations, in runs that have about `_STEPS_AT_ONCE` steps each."""
+    run = np.cumsum(step_counts) // _STEPS_AT_ONCE
+    return np.split(np.arange(len(step_counts)), np.flatnonzero(np.diff(run)) + 1)
 
 
 def _heights(steps: _Arcs, may_end: np.ndarray, periods: int) -> np.ndarray:

@@ -1,6 +1,7 @@
 """What may next be done to a stand: any treatment within its limits, or a cut by Early, On-time and Late patterns."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
 from dataclasses import dataclass, fields, replace
 from typing import NamedTuple, Self
 
@@ -81,6 +82,8 @@ class Steps(NamedTuple):
 class CuttingRules(ABC):
     """How rotations may end, and what follows them. Wood taken in the first `placed_periods` needs a place."""
 
+    counts_exactly = False  # Whether `most_steps` gives the very number.
+
     def __init__(self, project: Project, treatments: Treatments, placed_periods: int) -> None:
         self._years = project.settings.period_years
         self._periods = project.settings.forest_periods
@@ -90,6 +93,10 @@ class CuttingRules(ABC):
     @abstractmethod
     def steps(self, rotations: Rotations) -> Steps:
         """Every allowed step."""
+
+    @abstractmethod
+    def most_steps(self, rotations: Rotations) -> np.ndarray:
+        """An upper limit on the number of steps of each, found without listing them."""
 
     @abstractmethod
     def may_end(self, rotations: Rotations) -> np.ndarray:
@@ -149,12 +156,23 @@ class AgeWindows(CuttingRules):
     whose place has ceased to matter to that of all places.
     """
 
+    def __init__(self, project: Project, treatments: Treatments, placed_periods: int) -> None:
+        super().__init__(project, treatments, placed_periods)
+        self.counts_exactly = not treatments.has_volume_limits
+
     def steps(self, rotations: Rotations) -> Steps:
         handover = self._handover(rotations)
         handing = np.flatnonzero(handover.exists)
         handovers = Steps(handing, handover.birth[handing], np.full(len(handing), NOTHING), np.zeros_like(handing))
         stop = np.where(handover.exists, handover.ready, self._periods)
         return Steps.joined([handovers, self._treatments_before(rotations, stop)])
+
+    def most_steps(self, rotations: Rotations) -> np.ndarray:
+        handover = self._handover(rotations)
+        counts = handover.exists.astype(int)
+        for able, _, first, end in self._windows(rotations, np.where(handover.exists, handover.ready, self._periods)):
+            counts[able] += np.maximum(end - first, 0)
+        return counts
 
     def may_end(self, rotations: Rotations) -> np.ndarray:
         return ~self._handover(rotations).exists & ~self._is_committed(rotations)
@@ -188,9 +206,16 @@ class AgeWindows(CuttingRules):
         return _Handover((has_twin | is_placed) & (ready < self._periods), birth, ready)
 
     def _treatments_before(self, rotations: Rotations, stop: np.ndarray) -> Steps:
+        found = []
+        for able, rows, first, end in self._windows(rotations, stop):
+            owner, period = ranges(first, end)
+            found.append(Steps(able[owner], period, rows[owner], np.zeros_like(period)))
+        return self._with_enough_wood(rotations, Steps.joined(found))
+
+    def _windows(self, rotations: Rotations, stop: np.ndarray) -> Iterator[tuple[np.ndarray, ...]]:
+        """For each treatment: the rotations that may get it, its row for each, and their first and stopping periods."""
         treatments = self._treatments
         is_free = rotations.harvestable & (rotations.supplied < 0) & (rotations.ready < stop)
-        found = []
         for name, row_for in enumerate(treatments.row_for):
             rows = row_for[rotations.curve]
             able = np.flatnonzero(is_free & (rows >= 0) & treatments.is_open_to(rows, rotations.stand_class))
@@ -201,9 +226,7 @@ class AgeWindows(CuttingRules):
                 end = np.where(due < 0, end, due + 1)
             else:
                 end = np.where(due < 0, end, np.minimum(end, due))
-            owner, period = ranges(np.maximum(first, rotations.ready[able]), np.minimum(end, stop[able]))
-            found.append(Steps(able[owner], period, rows[able[owner]], np.zeros_like(period)))
-        return self._with_enough_wood(rotations, Steps.joined(found))
+            yield able, rows[able], np.maximum(first, rotations.ready[able]), np.minimum(end, stop[able])
 
 
 class Patterns(CuttingRules):
@@ -232,6 +255,9 @@ class Patterns(CuttingRules):
         left = np.full(len(committed), self._left)
         last_cuts = Steps(committed, rotations.due[committed], rotations.curve[committed], left)
         return self._with_enough_wood(rotations, Steps.joined([by_pattern, last_cuts]))
+
+    def most_steps(self, rotations: Rotations) -> np.ndarray:
+        return np.full(len(rotations), len(_LETTERS) + 1)
 
     def may_end(self, rotations: Rotations) -> np.ndarray:
         return self._ends[rotations.pattern_state] & ~self._is_committed(rotations)

@@ -104,6 +104,10 @@ class Treatments:
     def is_in_season(self, row: np.ndarray, period: np.ndarray) -> np.ndarray:
         return (period >= self._first_period[row]) & (period < self._stop_period[row])
 
+    @property
+    def has_volume_limits(self) -> bool:
+        return bool((self._min_volume > 0).any())
+
     def has_enough_wood(self, row: np.ndarray, trees: Trees) -> np.ndarray:
         enough = np.ones(len(row), dtype=bool)
         limited = np.flatnonzero(self._min_volume[row] > 0)
