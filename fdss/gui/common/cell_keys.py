@@ -45,10 +45,12 @@ class MovingDelegate(QStyledItemDelegate):
             return _STEPS[_Key.Key_Up if shifted else _Key.Key_Down]
         if key not in _STEPS or shifted or event.modifiers() & _COMMAND_KEYS:
             return None
-        if key in (_Key.Key_Up, _Key.Key_Down) or editor is self._tabbed_to:
-            return _STEPS[key]
         line = editor.lineEdit() if isinstance(editor, QComboBox) else editor
-        is_at_end = isinstance(line, QLineEdit) and line.isModified() and line.cursorPosition() >= len(line.text())
+        if editor is self._tabbed_to or not isinstance(line, QLineEdit):
+            return _STEPS[key]
+        if key in (_Key.Key_Up, _Key.Key_Down):  # Until something is typed, they step through a cell's choices.
+            return _STEPS[key] if line is editor or line.isModified() else None
+        is_at_end = line.isModified() and line.cursorPosition() >= len(line.text())
         return _STEPS[key] if key == _Key.Key_Right and is_at_end and not event.isAutoRepeat() else None
 
     def _tab(self, editor: QWidget, event: QKeyEvent) -> None:
