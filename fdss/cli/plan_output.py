@@ -119,7 +119,7 @@ def _saved_studies(source: str, project: Project) -> list[StudySection]:
     return study_sections(studies, project)
 
 
-def _write(flag: str, source: str, project: Project, plans: Sequence[Plan], path: Any) -> None:
+def _write(flag: str, source: str, project: Project, plans: Sequence[Plan], path: Any) -> list[str]:
     if flag == "out":
         from fdss.exchange.exporters.workbook import write_workbook
 
@@ -127,8 +127,9 @@ def _write(flag: str, source: str, project: Project, plans: Sequence[Plan], path
     elif flag == "report":
         from fdss.exchange.exporters.report import write_report
 
-        write_report(project, plans, path, studies=_saved_studies(source, project))
+        return write_report(project, plans, path, studies=_saved_studies(source, project))
     else:
         from fdss.exchange.exporters.geopackage import write_schedule
 
         write_schedule(project, [plan for plan in plans if plan.found][-1], path)
+    return []

@@ -15,6 +15,7 @@ from fdss.project.project import Project
 from fdss.project.storage.atomic import holds_something, refusal, write_sealed
 from fdss.project.storage.seal import geopackage_layers, sealed_by
 
+Writer = Callable[[Path], list[str] | None]  # It may return warnings for the user.
 _START_BYTES = 100
 
 
@@ -29,9 +30,12 @@ class Output(StrEnum):
     PICTURE = "picture"
 
 
-def write_output(path: Path, kind: Output, write: Callable[[Path], object], agreed: bool = False) -> list[str]:
+def write_output(path: Path, kind: Output, write: Writer, agreed: bool = False) -> list[str]:
     """Write an export by calling `write` with a temporary path. Returns what to tell the user."""
-    return write_sealed(path, kind, write, keep_backup=check_target(path, kind, agreed))
+    warnings: list[str] = []
+    keep_backup = check_target(path, kind, agreed)
+    remarks = write_sealed(path, kind, lambda temporary: warnings.extend(write(temporary) or ()), keep_backup)
+    return warnings + remarks
 
 
 def check_target(path: Path, kind: Output, agreed: bool = False) -> bool:

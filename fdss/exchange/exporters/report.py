@@ -11,7 +11,7 @@ from reportlab.lib.pagesizes import A4
 from reportlab.platypus import CondPageBreak, SimpleDocTemplate
 
 from fdss.exchange.exporters.contents import OUT_OF_DATE, STUDY_OUT_OF_DATE, Case, base_first, cases_of
-from fdss.exchange.exporters.fonts import GREY, label, shortened
+from fdss.exchange.exporters.fonts import GREY, font_warnings, label, shortened
 from fdss.exchange.exporters.report_charts import figure_drawings
 from fdss.exchange.exporters.report_layout import DARK, MARGIN, RED, WIDTH, heading, paragraph, tables
 from fdss.exchange.exporters.report_map import plan_map, treatment_maps
@@ -40,22 +40,33 @@ def write_report(
     out_of_date: bool = False,
     studies: Sequence[StudySection] = (),
     approach: Approach | None = None,
-) -> None:
-    """The first scenario's plans in full, led by that of `approach`; then any other scenarios, and the studies."""
+) -> list[str]:
+    """Write the first scenario's plans in full, led by that of `approach`; then any other scenarios, and the studies.
+
+    Returns what to warn the user of.
+    """
     case, *others = cases_of(project, plans, approach)
+    with font_warnings() as warnings, replacing(path) as temporary:
+        story = _story(project, plans, case, bool(others), studies)
+        decorate = partial(_page_frame, case, out_of_date)
+        margins = dict.fromkeys(("leftMargin", "rightMargin", "topMargin", "bottomMargin"), MARGIN)
+        document = SimpleDocTemplate(str(temporary), pagesize=A4, title=project.settings.name, author="", **margins)
+        document.build(story, onFirstPage=decorate, onLaterPages=decorate)
+    return warnings
+
+
+def _story(
+    project: Project, plans: Sequence[Plan], case: Case, has_scenarios: bool, studies: Sequence[StudySection]
+) -> list[Any]:
     story = opening(case, plans, studies) + _where(case) + _treatments(case)
     for title in CHAPTERS:
         story += _chapter(case, title)
-    if others:
+    if has_scenarios:
         story += _scenarios(case, plans)
     story += _studies(studies)
     story += heading("Assumptions", 200)
     story += tables(*assumptions_in_words(case.project, case.lead), scenarios_in_words(project, plans))
-    decorate = partial(_page_frame, case, out_of_date)
-    with replacing(path) as temporary:
-        margins = dict.fromkeys(("leftMargin", "rightMargin", "topMargin", "bottomMargin"), MARGIN)
-        document = SimpleDocTemplate(str(temporary), pagesize=A4, title=project.settings.name, author="", **margins)
-        document.build(story, onFirstPage=decorate, onLaterPages=decorate)
+    return story
 
 
 def _page_frame(case: Case, out_of_date: bool, canvas: Any, document: Any) -> None:

@@ -9,7 +9,7 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
-from fdss.exchange.outputs import Output, write_model_job, write_output
+from fdss.exchange.outputs import Output, Writer, write_model_job, write_output
 from fdss.gui.common import prompts
 from fdss.gui.common.background import Background
 from fdss.gui.common.widgets import action
@@ -61,7 +61,9 @@ class Exports(QObject):
         write = partial(_write_report, approach=plan.approach if plan else None)
         self._results(write, Output.REPORT, "report", "PDF report", ".pdf")
 
-    def _results(self, write: Callable[..., None], output: Output, word: str, kind: str, suffix: str) -> None:
+    def _results(
+        self, write: Callable[..., list[str] | None], output: Output, word: str, kind: str, suffix: str
+    ) -> None:
         if path := self._results_path(word, kind, suffix):
             document = self._document
             project, shown = self._shown()
@@ -127,7 +129,7 @@ class Exports(QObject):
                 return None
         return self._path(word, kind, suffix)
 
-    def _export(self, path: Path, output: Output, write: Callable[[Path], None], remark: str = "") -> None:
+    def _export(self, path: Path, output: Output, write: Writer, remark: str = "") -> None:
         self._write(path, partial(write_output, path, output, write, agreed=True), remark)
 
     def _write(self, path: Path, write: Callable[[], list[str]], remark: str = "") -> None:
@@ -166,10 +168,10 @@ def _write_report(
     out_of_date: bool,
     studies: list[StudySection],
     approach: Approach | None,
-) -> None:
+) -> list[str]:
     from fdss.exchange.exporters.report import write_report
 
-    write_report(project, plans, path, out_of_date, studies, approach)
+    return write_report(project, plans, path, out_of_date, studies, approach)
 
 
 def _write_schedule(project: Project, plan: Plan, path: Path, out_of_date: bool) -> None:
