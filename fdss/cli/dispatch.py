@@ -1,16 +1,17 @@
-"""The command line. Each command imports what it needs when it runs, so that starting is quick."""
+"""Runs a command, and turns whatever stops it into a message and an exit code."""
 
 import multiprocessing
 import os
 import sys
 import traceback
-from collections.abc import Sequence
-from contextlib import closing
+from contextlib import closing, suppress
+from typing import TextIO
 
 from fdss.cli.console import BAD_INPUT, NO_PLAN, json_alone_on_stdout, print_json, tell, tolerate_any_encoding
 from fdss.cli.parser import parse
 from fdss.locations import log_folder
 from fdss.project.problems import InputError, Problem
+from fdss.project.storage.write_errors import is_disk_full, reason_for
 from fdss.solve.log import solver_log
 from fdss.solve.worker import SolverProcess
 
@@ -24,10 +25,9 @@ _EMPTY_JSON: dict[str, dict[str, object]] = {
 }
 
 
-def main(argv: Sequence[str] | None = None) -> int:
+def run_command(words: list[str]) -> int:
     """Run one command and return its exit code."""
     multiprocessing.freeze_support()
-    words = list(sys.argv[1:] if argv is None else argv)
     tolerate_any_encoding()
     try:
         with json_alone_on_stdout("--json" in words):
@@ -36,8 +36,21 @@ def main(argv: Sequence[str] | None = None) -> int:
                 sys.stdout.flush()
             return code
     except BrokenPipeError:  # The reader has had enough, as `head` does.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        _discard(sys.stdout)
         return NO_PLAN
+    except OSError as error:  # Files put their own errors into words, so this is from printing.
+        _discard(sys.stdout)
+        try:
+            tell([Problem("error", None, None, None, f"Cannot write the output: {reason_for(error)}.")])
+        except OSError:
+            _discard(sys.stderr)
+        return BAD_INPUT
+
+
+def _discard(stream: TextIO) -> None:
+    """Drop what the stream still holds, or Python would try it again on leaving, and complain."""
+    with suppress(AttributeError, OSError):  # It may be no real file.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
 def _run(words: list[str]) -> int:
@@ -62,6 +75,8 @@ def _run(words: list[str]) -> int:
     except MemoryError:
         message = "There is not enough memory for this project."
     except Exception as error:
+        if isinstance(error, OSError) and is_disk_full(error):
+            raise
         if os.environ.get("FDSS_DEBUG"):
             traceback.print_exc()
         cause = (str(error).strip().splitlines() or [""])[-1]  # A solver process sends its whole trace.

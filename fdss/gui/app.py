@@ -1,6 +1,7 @@
 """Starts the window."""
 
 import gc
+import signal
 import sys
 import traceback
 from functools import partial
@@ -23,7 +24,13 @@ _COLLECT_EVERY_MS = 500
 def run(path: Path | None) -> int:
     """Show the window, on a project if one is given, until it is closed."""
     application = QApplication(sys.argv[:1])
+    # Raised inside a call from Qt, a KeyboardInterrupt would print a traceback. So Ctrl-C asks the window to close.
+    interrupts = []
+    signal.signal(signal.SIGINT, lambda *_: interrupts.append(True))
     window = start(path)
+    signal.signal(signal.SIGINT, lambda *_: QTimer.singleShot(0, window, window.close))
+    if interrupts:
+        QTimer.singleShot(0, window, window.close)
     sys.excepthook = partial(on_error, window)
     with solver_log(log_folder()):
         return application.exec()
@@ -62,7 +69,4 @@ def _collect_garbage_here(window: MainWindow) -> None:
 
 
 def on_error(window: MainWindow, kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
-    if issubclass(kind, KeyboardInterrupt):
-        window.close()
-    else:
-        window.report_crash("".join(traceback.format_exception(kind, error, trace)))
+    window.report_crash("".join(traceback.format_exception(kind, error, trace)))

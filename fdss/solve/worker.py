@@ -20,7 +20,7 @@ from logging.handlers import QueueHandler
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from fdss.project.problems import InputError
-from fdss.solve.backends.process_group import ProcessGroup, lead_group
+from fdss.solve.backends.process_group import ProcessGroup, children_deaf_to_ctrl_c, lead_group
 from fdss.solve.log import LOGGER
 
 if TYPE_CHECKING:  # These bring in pandas, and the command line starts the child before it waits for that.
@@ -152,7 +152,7 @@ class _Child:
         self.process = context.Process(
             target=_serve, args=(far_end, watched_end, has_assistants), name="fdss solver", daemon=True
         )
-        with _main_module_hidden():
+        with _main_module_hidden(), children_deaf_to_ctrl_c():
             self.process.start()
         self.group = ProcessGroup(self.process)
         far_end.close()

@@ -17,7 +17,6 @@ from fdss.exchange.gdal_folder import folder_for_gdal
 from fdss.presentation.shown import plan_calendar
 from fdss.presentation.treatments import actions_in_words, cuts_only
 from fdss.project.geography import distance_per_coordinate
-from fdss.project.problems import InputError
 from fdss.project.project import Project
 from fdss.project.shapes import points, region_shapes, stand_shapes
 from fdss.project.storage.atomic import replacing
@@ -46,8 +45,18 @@ def write_schedule(project: Project, plan: Plan, path: Path | str, out_of_date: 
             try:
                 _write_layer(draft, name, _Layer(marked, shapes, kind), project.settings.crs, about)
             except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
-                raise InputError(f"Cannot write {path}: {str(error).replace(str(draft), str(path))}") from error
+                words = str(error).replace(str(draft), str(path))  # GDAL's, which seldom give the cause.
+                raise OSError(f"the disk may be full. GDAL says: {words.rstrip('.')}") from error
+        _check_room(draft)
         shutil.copyfile(draft, temporary)
+
+
+def _check_room(draft: Path) -> None:
+    """Raise OSError unless the file could grow by half. Out of room, GDAL may leave out its last part in silence."""
+    size = draft.stat().st_size
+    with draft.open("ab") as file:
+        file.write(bytes(size // 2))
+        file.truncate(size)
 
 
 def _layers(project: Project, plan: Plan) -> dict[str, _Layer]:

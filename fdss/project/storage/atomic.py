@@ -1,6 +1,5 @@
 """Replacing a file without losing it: a failure or a kill leaves the old one whole, and work gets a backup."""
 
-import errno
 import itertools
 import os
 import platform
@@ -19,6 +18,7 @@ from pathlib import Path
 from fdss.project.problems import InputError
 from fdss.project.project import Project
 from fdss.project.storage.seal import seal
+from fdss.project.storage.write_errors import reason_for
 
 _TEMPORARY = re.compile(r"\.fdss-[0-9a-f]{12}(-(?P<computer>[0-9a-f]{8})-(?P<process>\d{1,9}))?(\.[\w-]+)?")
 _STALE_SECONDS = 3600
@@ -133,17 +133,7 @@ def writing(path: Path | str) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        if isinstance(error, IsADirectoryError):
-            reason = "a folder has that name"
-        elif isinstance(error, PermissionError):
-            reason = "it is read-only, or open in another program such as Excel. Close it there, or choose another name"
-        elif isinstance(error, FileNotFoundError):
-            reason = "its folder does not exist"
-        elif error.errno == errno.ENOSPC:
-            reason = "the disk is full"
-        else:
-            reason = error.strerror or str(error)
-        raise InputError(f"Cannot write {path}: {reason}.") from error
+        raise InputError(f"Cannot write {path}: {reason_for(error)}.") from error
 
 
 def holds_something(path: Path) -> bool:

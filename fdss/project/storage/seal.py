@@ -30,7 +30,10 @@ def seal(path: Path, writer: str) -> None:
     """Mark a file that has just been written."""
     suffix = path.suffix.lower()
     if suffix == ".gpkg":
-        _seal_geopackage(path, writer)
+        try:
+            _seal_geopackage(path, writer)
+        except sqlite3.Error as error:
+            raise OSError(str(error)) from error
     elif suffix == ".xlsx":
         _seal_workbook(path, writer)
     else:

@@ -1,9 +1,12 @@
 """Writing Excel workbooks, to the last digit and character."""
 
+import io
 import re
+import traceback
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import xlsxwriter
@@ -28,14 +31,17 @@ _NOT_IN_XML = re.compile("[\ud800-\udfff\ufffe\uffff]")
 @contextmanager
 def new_workbook(path: Path | str, streaming: bool = False) -> Iterator[Any]:
     """A workbook that replaces `path` once it is whole. A streaming one must be filled from top to bottom."""
-    with replacing(path) as temporary:
-        book = xlsxwriter.Workbook(str(temporary), {"constant_memory": streaming, "use_zip64": streaming})
+    with replacing(path) as temporary, TemporaryDirectory(prefix="fdss-", ignore_cleanup_errors=True) as parts:
+        archive = io.BytesIO()  # On a full disk the library would leave its file open, to fail again later.
+        book = xlsxwriter.Workbook(archive, {"constant_memory": streaming, "use_zip64": streaming, "tmpdir": parts})
         book.set_custom_property("fdss", WORKBOOK_PLACEHOLDER)
         yield book
         try:
             book.close()
         except FileCreateError as error:
+            traceback.clear_frames(error.args[0].__traceback__)  # Closes the library's archive before its buffer goes.
             raise error.args[0] from None  # The system's own error, which `replacing` puts into words.
+        temporary.write_bytes(archive.getbuffer())
 
 
 def write_text(sheet: Any, row: int, column: int, text: str, style: Any = None) -> None:

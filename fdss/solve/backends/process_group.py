@@ -4,7 +4,8 @@ import os
 import signal
 import subprocess
 import sys
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from multiprocessing.process import BaseProcess
 from typing import Any
 
@@ -43,7 +44,18 @@ if sys.platform == "win32":
         """The job object ends the group. Ctrl+C reaches all on a console, but it is the parent's to act on."""
         signal.signal(signal.SIGINT, signal.SIG_IGN)
 
+    @contextmanager
+    def children_deaf_to_ctrl_c() -> Iterator[None]:
+        """A child that is started in this block ignores Ctrl+C from its first moment, before it can `lead_group`."""
+        kernel = ctypes.WinDLL("kernel32")
+        kernel.SetConsoleCtrlHandler(None, True)
+        try:
+            yield
+        finally:
+            kernel.SetConsoleCtrlHandler(None, False)
+
 else:
+    from multiprocessing import resource_tracker
 
     class ProcessGroup:
         """The process group that the child founds with `lead_group`."""
@@ -63,3 +75,13 @@ else:
         os.setsid()
         # A shell watches, because a thread could not act while a back end holds the interpreter's lock.
         subprocess.Popen(["/bin/sh", "-c", "read _; kill -9 0"], stdin=lifeline.fileno(), stdout=subprocess.DEVNULL)
+
+    @contextmanager
+    def children_deaf_to_ctrl_c() -> Iterator[None]:
+        """A child that is started in this block never gets Ctrl-C, not even before it can `lead_group`."""
+        resource_tracker.ensure_running()  # Starting it would unblock the signal.
+        usual = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+        try:
+            yield
+        finally:
+            signal.pthread_sigmask(signal.SIG_SETMASK, usual)
