@@ -21,6 +21,7 @@ _SHORT_SPUR = 500.0  # Metres.
 _SHORTEST_CLASS = 8.0  # Metres. Segments under this length are searched together.
 # Pairs that lie near each other: a fixed allowance, and so many for each segment. Real networks have under 20 each.
 _MOST_PAIRS, _MOST_PAIRS_EACH = 5_000_000, 50
+_SAMPLED = 2000  # Points, to tell how many pairs there would be.
 
 
 class TooCrowdedError(Exception):
@@ -85,8 +86,9 @@ class Lines:
         return np.concatenate(found)
 
     def _pairs(self, one: KDTree, other: KDTree, within: float) -> tuple[np.ndarray, np.ndarray]:
-        most = _MOST_PAIRS + _MOST_PAIRS_EACH * len(self._segments)
-        if one.n * other.n > most and one.count_neighbors(other, within) > most:
+        sample = one.data[:: 1 + one.n // _SAMPLED]
+        expected = other.query_ball_point(sample, within, return_length=True).mean() * one.n
+        if expected > _MOST_PAIRS + _MOST_PAIRS_EACH * len(self._segments):
             raise TooCrowdedError
         if one is other:
             return tuple(one.query_pairs(within, output_type="ndarray").T)
@@ -225,6 +227,13 @@ class Network:
         sites_near = np.flatnonzero(gaps[is_site] <= self.reach)
         metres[np.ix_(sites_near, near)], used = graph.shortest_ways(np.flatnonzero(is_site[near]))
         return Ways(metres, gaps, passed_by, used)
+
+    @property
+    def edge_count(self) -> int:
+        """Of the parts of lines between junctions, and of the gaps that are bridged."""
+        stops = np.sort(np.concatenate([self.lines.measures[self.lines.ends], self.junctions.measures.ravel()]))
+        between_lines = len(self.factors) - 1
+        return int((np.diff(stops) > _SAME_PLACE).sum() - between_lines + (self.junctions.gaps > _SAME_PLACE).sum())
 
     def stretches(self) -> Stretches:
         """All the roads, as lines that meet only at their ends and have one factor each."""

@@ -18,7 +18,7 @@ from fdss.results.formatting import counted, quantity
 _LINES = (shapely.GeometryType.LINESTRING, shapely.GeometryType.LINEARRING)
 _USUAL_GAP = 10.0  # Metres.
 _USUAL_REACH = 5.0  # Kilometres.
-_MOST_KEPT = 300_000  # Stretches. More would slow down every saving of the project.
+_MOST_KEPT = 150_000  # Edges. With more, each move of a place would hold up the window for many seconds.
 _FALLBACK = "Where there is no way, a distance stays as listed, or else is the straight line times the road factor."
 
 
@@ -52,14 +52,14 @@ def _network(session: ImportSession, shapes: np.ndarray, factors: np.ndarray) ->
 
 
 def _kept(session: ImportSession, project: Project, network: Network) -> dict[str, np.ndarray]:
-    stretches, scale = network.stretches(), road_scale(project)
-    if len(stretches.shapes) > _MOST_KEPT:
+    if network.edge_count > _MOST_KEPT:
         message = (
-            f"The network has over {_MOST_KEPT:,} stretches, and is too large to keep in the project. Import it again "
+            f"The network has over {_MOST_KEPT:,} stretches between junctions, too many to keep. Import it again "
             "after you add or move a site or a region, or clip it to your area first."
         )
         session.warn("roads", message)
         return {}
+    stretches, scale = network.stretches(), road_scale(project)
     return road_table(stretches, scale) | {"reach": np.full(len(stretches.shapes), network.reach / scale.distance)}
 
 
