@@ -14,6 +14,7 @@ from fdss.gui.map.canvas import REACH, Hit, MapCanvas
 from fdss.gui.state.document import Document
 from fdss.presentation.map.base_map import rings_of
 from fdss.presentation.map.roads import Strokes
+from fdss.project.geography import with_road_distances
 
 ADDING_KEYS = Qt.KeyboardModifier.ControlModifier | Qt.KeyboardModifier.ShiftModifier
 _MOST_HANDLES = 300
@@ -92,10 +93,16 @@ class Select(Tool):
         elif held.site is not None:
             site = base_map.sites[held.site]
             edits.move_site(self.document, site, self.place(end))
-            if base_map.project.row_count("road_network"):
-                self.tell(f"The hauls to {site} are measured again on the imported roads.")
-            elif site in base_map.project.cells("distances", "site"):
+            self._tell_of_hauls(site)
+
+    def _tell_of_hauls(self, site: str) -> None:
+        project = with_road_distances(self.document.effective)
+        is_listed = site in project.cells("distances", "site")
+        if not project.row_count("road_network"):
+            if is_listed:
                 self.tell(f"The road distances listed for {site} in Haul distances stay as they are.")
+        elif not is_listed:
+            self.tell(f"No imported road leads there, so hauls to {site} go by the straight line.")
 
     def click(self, point: QPointF, adding: bool) -> None:
         table, row = self._clicked = self._row_at(point)

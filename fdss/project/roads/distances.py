@@ -21,7 +21,7 @@ _NOTED = "measured"  # The column. It holds "7.25 from X Y to X Y", or "typed fr
 _TYPED = "typed"
 _ENDS = {"distances": ("regions", "region", "site"), "site_distances": ("sites", "from_site", "to_site")}
 _DRAWN_WITHIN = 3.0  # Metres.
-_LEAST_FACTOR = 1e-9  # To the search, an edge of no length is no edge.
+_LEAST_FACTOR = 1e-9  # The search needs lengths above 0, even in a project that has yet to be checked.
 _REMEMBERED = 8
 
 
@@ -134,7 +134,8 @@ def _rows_of(project: Project, table: str, keys: np.ndarray) -> np.ndarray:
 def ways_on(network: "Network", project: Project, scale: Scale) -> "Ways":
     """The shortest ways from each site to every place, which are the regions and then the sites."""
     is_site = np.repeat([False, True], [project.row_count("regions"), project.row_count("sites")])
-    return network.ways(place_points(project) * scale.coordinate, is_site, project.settings.road_factor)
+    detour = max(project.settings.road_factor, _LEAST_FACTOR)
+    return network.ways(place_points(project) * scale.coordinate, is_site, detour)
 
 
 def measured_tables(project: Project, ways: "Ways", scale: Scale, replacing: bool) -> dict[str, Any]:

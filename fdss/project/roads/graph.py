@@ -301,17 +301,18 @@ class _Graph:
                 passed[front] = True
                 front = before[front]
             used[np.searchsorted(self._keys, self._key(np.flatnonzero(passed), before[passed]))] = True
-        return lengths, self._stretches(self._shortest[used])
+        return lengths, self._stretches(self._shortest[used], by_factor=False)
 
     def every_stretch(self) -> Stretches:
         """With the loops and the longer of parallel roads, which no way uses until a place lies by one."""
         on_lines = np.flatnonzero(self._spans[:, 1] - self._spans[:, 0] > _SAME_PLACE)
-        return self._stretches(np.union1d(self._shortest, on_lines))
+        return self._stretches(np.union1d(self._shortest, on_lines), by_factor=True)
 
     def _key(self, first: np.ndarray, second: np.ndarray) -> np.ndarray:
         return np.minimum(first, second).astype(np.int64) * len(self._points) + np.maximum(first, second)
 
-    def _stretches(self, edges: np.ndarray) -> Stretches:
+    def _stretches(self, edges: np.ndarray, by_factor: bool) -> Stretches:
+        """These edges joined from fork to fork; if `by_factor`, only as far as the factor stays the same."""
         if not len(edges):
             return Stretches(np.empty(0, dtype=object), np.zeros(0))
         nodes = self._ends[edges].ravel()
@@ -319,7 +320,8 @@ class _Graph:
         is_passed_through[self._places] = False
         meeting = np.flatnonzero(is_passed_through[nodes])
         pairs = (meeting[np.argsort(nodes[meeting])] // 2).reshape(-1, 2)
-        pairs = pairs[np.equal(*self._factors[edges[pairs]].T)]
+        if by_factor:
+            pairs = pairs[np.equal(*self._factors[edges[pairs]].T)]
         stretch = _components(pairs, len(edges))
         order = np.argsort(stretch)
         shapes = shapely.line_merge(shapely.multilinestrings(self._shapes(edges[order]), indices=stretch[order]))

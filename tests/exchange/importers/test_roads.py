@@ -86,6 +86,11 @@ def test_what_openstreetmap_calls_no_road_carries_no_trucks(tmp_path, column, pa
     assert way(tmp_path, SHORT_CUT, {"roads.class": "surface"}, fields, road_costs="gravel=1.5")[0] == 3 + 6
 
 
+def test_an_unofficial_class_of_highway_is_no_road(tmp_path):
+    fields = {"highway": ["primary", "track", "trail", "service", "service"]}
+    assert way(tmp_path, [*SHORT_CUT, *ELL], None, fields)[0] == 7
+
+
 def test_a_path_that_is_given_a_cost_is_used(tmp_path):
     fields = {"highway": ["primary", "track", "path"]}
     assert way(tmp_path, SHORT_CUT, None, fields, road_costs="path=1.2") == (6, "")

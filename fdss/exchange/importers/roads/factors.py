@@ -61,7 +61,7 @@ def road_factors(session: ImportSession, source: Source) -> np.ndarray:
 
 
 def _osm_class(cell: str) -> str:
-    return _OSM_SUBCLASS.sub("", cell.lower())
+    return _OSM_SUBCLASS.sub("", cell)
 
 
 def _osm_column(source: Source) -> str:
@@ -72,18 +72,18 @@ def _osm_column(source: Source) -> str:
         return sum(each in _OSM_SPEEDS or each in _OSM_NO_TRUCKS for each in classes) / max(len(classes), 1)
 
     shares = {column: share(column) for column in source.columns}
-    fitting = [each for each in shares if shares[each] >= _MOSTLY or (shares[each] and folded(each) == "highway")]
+    fitting = [each for each in shares if shares[each] >= _MOSTLY]
     # Other tags, such as service or construction, hold like words on a few lines.
     return max(fitting, key=lambda column: np.count_nonzero(source.keys(column)) * shares[column], default="")
 
 
 def _without_trucks(source: Source, osm: str) -> np.ndarray:
-    """Where OpenStreetMap's own tag is blank, the line is a stream, a railway or a fence."""
+    """In OpenStreetMap's own tag, only the classes of roads count: a blank is a stream, a railway or a fence."""
     if not osm:
         return np.zeros(len(source), dtype=bool)
-    classes = source.keys(osm)
-    barred = {cell for cell in set(classes) if _osm_class(cell) in _OSM_NO_TRUCKS}
-    return pd.Series(classes).isin(barred | ({""} if folded(osm) == "highway" else set())).to_numpy()
+    classes = pd.Series(source.keys(osm))
+    kinds = classes.map({cell: _osm_class(cell) for cell in set(classes)})
+    return (~kinds.isin(_OSM_SPEEDS) if folded(osm) == "highway" else kinds.isin(_OSM_NO_TRUCKS)).to_numpy()
 
 
 def _tally(classes: np.ndarray) -> str:
@@ -172,11 +172,10 @@ def _missing_speeds(
     stated = pd.Series(speeds[speeds > 0], classes[speeds > 0])
     of_class = stated.groupby(level=0).median().drop("", errors="ignore")
     counts = Counter(classes[blank]).most_common()
-    usual = {name: _OSM_SPEEDS.get(_osm_class(name), stated.min()) if is_osm else stated.min() for name, _ in counts}
-    taken = {
-        name: min(of_class.get(name, np.inf), usual[name]) if is_osm else of_class.get(name, usual[name])
-        for name in usual
-    }
+    taken = {name: of_class.get(name, stated.min()) for name, _ in counts}
+    for name in taken:
+        if is_osm and (cautious := _OSM_SPEEDS.get(_osm_class(name))):
+            taken[name] = min(of_class.get(name, cautious), cautious)
     told = ", ".join(f"{taken[name]:.3g}{f' on {name}' if name else ''}" for name, _ in counts[:_MOST_NAMED])
     rule = "a cautious one for its class" if is_osm else "the median of its class, or else the layer's lowest"
     message = f"No speed is given for {counted(int(blank.sum()), 'line')}. Each gets {rule}, such as {told}."
