@@ -8,6 +8,7 @@ from fdss.project.project import Project
 from fdss.project.schema import CLEAR_CUT, TABLES
 from fdss.project.supplied import SuppliedSchedules
 from fdss.project.validation.free_work import cut_for_free, hauled_for_free
+from fdss.project.validation.roads import check_roads
 from fdss.results.formatting import percent
 from fdss.results.plan import treatments_in
 from fdss.results.words import listed
@@ -21,6 +22,7 @@ def caveats(project: Project, schedule: pd.DataFrame, counts_money: bool) -> tup
     notes = [_past_the_curves(project, schedule), _untold_stock(project)]
     if counts_money:
         notes += [free_work(project), _free_regrowth(project, schedule), example_prices(project)]
+        notes += [problem.message for problem in check_roads(project)]
     return tuple(filter(None, notes))
 
 

@@ -11,6 +11,7 @@ from fdss.project.validation import (
     likely_places,
     likely_stands,
     mills,
+    roads,
     rules,
     scenarios,
     schedules,
@@ -41,6 +42,7 @@ def check(project: Project, needs_mills: bool | None = None) -> list[Problem]:
     if needs_mills is None:
         problems += tables.check_table(project, "probabilities") + scenarios.check_probabilities(project)
         problems += tables.check_table(project, "simulation")
+        problems += roads.check_listed_distances(project)
         problems += scenarios.check_outcomes(project, problems, lambda changed: _check_as_it_stands(changed, None))
     order = {name: position for position, name in enumerate(["settings", *TABLES])}
     return sorted(problems, key=lambda p: (p.severity != "error", order.get(p.table or "", 0), p.row or 0))
@@ -57,7 +59,7 @@ def check_plausibility(project: Project, with_overlaps: bool) -> list[Problem]:
 
 
 def _check_as_it_stands(project: Project, needs_mills: bool | None) -> list[Problem]:
-    skipped = {"scenarios", "probabilities", "simulation", "import_mappings", "roads"}
+    skipped = {"scenarios", "probabilities", "simulation", "import_mappings", "roads", "road_network"}
     skipped |= _MILL_TABLES if needs_mills is False else set()
     problems = [problem for name in TABLES if name not in skipped for problem in tables.check_table(project, name)]
     problems += settings.check_settings(project) + settings.check_degrees(project)
@@ -68,6 +70,7 @@ def _check_as_it_stands(project: Project, needs_mills: bool | None) -> list[Prob
     if needs_mills is not False:
         problems += forest_values.check_later_money(project)
         problems += rules.check_sales_limits(project) + rules.check_period_factors(project)
+        problems += roads.check_roads(project)
         if needs_mills or project.has_money:
             problems += mills.check_mills(project)
     # A missing table is one fault, however many others refer to it.
