@@ -139,3 +139,26 @@ def test_without_the_network_it_warns_until_the_roads_are_imported_again(project
 def test_a_plan_tells_of_a_site_without_road_distances():
     project = small().with_tables({"roads": [{"distance": 14, "line": "LINESTRING (0 0, 6 0, 6 8)"}]})
     assert any("Road distances are lacking for site near" in note for note in solved(project).notes)
+
+
+@pytest.mark.parametrize(
+    ("table", "column", "cell"),
+    [
+        ("road_network", "line", "LINESTRING (1 1, 1 1)"),
+        ("road_network", "line", "no line"),
+        ("road_network", "distance", "far"),
+        ("road_network", "distance", 0),
+        ("road_network", "reach", ""),
+        ("distances", "measured", "by hand"),
+        ("distances", "site", "gone"),
+        ("distances", "distance", "far"),
+        ("regions", "x", "east"),
+        ("regions", "x", 1e300),
+        ("settings", "value", -1),
+    ],
+)
+def test_damaged_tables_are_checked_without_a_failure(project, table, column, cell):
+    project = added(project.with_settings(road_factor=1.3), (9000, 0))
+    rows = np.arange(project.row_count(table))
+    problems = check(project.with_cells(table, column, rows, [cell] * len(rows)))
+    assert any(problem.table == "stands" for problem in problems)  # It has none, so the check came to its end.

@@ -281,3 +281,14 @@ def test_a_folder_is_listed_once_for_all_its_includes(tmp_path, monkeypatch):
     listed, iterdir = [], Path.iterdir
     monkeypatch.setattr(Path, "iterdir", lambda folder: listed.append(folder) or iterdir(folder))
     assert len(Model(path).records) == 20 and listed == [tmp_path]
+
+
+@pytest.mark.parametrize(
+    "formulas",
+    ["y0 _SUM(y1)\ny1 _SUM(y0, soft)", "".join(f"y{n} _SUM(y{n + 1})\n" for n in range(50)) + "y50 _MAI(soft)"],
+    ids=["a circle", "a long chain"],
+)
+def test_formulas_that_cannot_be_worked_out_are_told(tmp_path, formulas):
+    model = woodstock(tmp_path, yld=f"{WOODSTOCK['yld']}\n{formulas}")
+    outcome = import_file(model, answers={"period_years": 10, "yields.volume": "totvol"})
+    assert outcome.project and any("in a circle, or through too many" in each.message for each in outcome.problems)

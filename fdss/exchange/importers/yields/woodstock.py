@@ -157,7 +157,7 @@ def chosen_actions(session: ImportSession, model: Model, yield_step: float) -> t
             note = action.declaration.note(f"The action {action.name} is left out. {left_out[action]}")
             session.report([note])
             session.report(dict.fromkeys(action.notes if action in likely else ()))
-    session.report(developments.notes)
+    session.report([*developments.notes, *model.yields.notes])
     return chosen, developments
 
 

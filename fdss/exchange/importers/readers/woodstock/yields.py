@@ -14,7 +14,7 @@ import numpy as np
 from fdss.exchange.importers.readers.woodstock.files import SourceLine, number_in
 from fdss.exchange.importers.readers.woodstock.landscape import ByMask, DevelopmentType, Theme, read_mask
 from fdss.exchange.importers.readers.woodstock.sections import Sections, in_blocks
-from fdss.project.problems import InputError
+from fdss.project.problems import InputError, Problem
 
 AGE = "_age"
 _OF_SEVERAL = {
@@ -170,6 +170,7 @@ class YieldSection:
     """The model's yields, from which those of any development type are worked out."""
 
     blocks: ByMask[YieldBlock] = field(default_factory=ByMask)
+    notes: dict[Problem, None] = field(default_factory=dict)  # An ordered set, of what `of` could not work out.
 
     @cached_property
     def names(self) -> list[str]:
@@ -190,13 +191,20 @@ class YieldSection:
 
     def made_of(self, names: set[str]) -> set[str]:
         """These yields, and those whose formulas use them."""
-        using = {
-            name
-            for block in self.blocks.entries
-            for name, definition in block.definitions.items()
-            if isinstance(definition, Formula) and definition.operation.names & names
-        }
-        return names if using <= names else self.made_of(names | using)
+        found, waiting = set(names), list(names)
+        for name in waiting:
+            waiting += self._users[name] - found
+            found |= self._users[name]
+        return found
+
+    @cached_property
+    def _users(self) -> dict[str, set[str]]:
+        """For each yield, those whose formulas name it."""
+        users = defaultdict(set)
+        for name, definition in (each for block in self.blocks.entries for each in block.definitions.items()):
+            for used in definition.operation.names if isinstance(definition, Formula) else ():
+                users[used].add(name)
+        return users
 
     def of(self, development_type: DevelopmentType) -> YieldsByAge:
         """The first definition that fits counts, but the last _OVERRIDE goes before it and may build on it."""
@@ -210,9 +218,9 @@ class YieldSection:
         end = listed.max(initial=0)
         if self.measures and end:
             ages = np.union1d(listed, np.arange(min(end + _MEASURED_PAST_THE_END, OLDEST)))
-            return YieldsByAge(ages, _worked_out(definitions, self.names, ages), end)
+            return YieldsByAge(ages, _worked_out(definitions, self.names, ages, self.notes), end)
         ages = np.union1d(listed, np.arange(min(end, OLDEST)))
-        values = _worked_out(definitions, self.names, ages)
+        values = _worked_out(definitions, self.names, ages, self.notes)
         # A formula need not be linear between the listed ages.
         is_listed = np.isin(ages, listed)
         if is_listed.all() or all(np.allclose(np.interp(ages, listed, v[is_listed]), v) for v in values.values()):
@@ -221,23 +229,30 @@ class YieldSection:
 
 
 def _worked_out(
-    definitions: dict[str, list[Points | Formula]], names: list[str], ages: np.ndarray
+    definitions: dict[str, list[Points | Formula]], names: list[str], ages: np.ndarray, notes: dict[Problem, None]
 ) -> dict[str, np.ndarray]:
     known = {(AGE, 0): ages}
     in_hand: Counter[str] = Counter()  # A formula that uses its own yield gets the definition under it.
+    formulas: list[Formula] = []  # Those that are being worked out, the innermost last.
 
     def value(name: str) -> np.ndarray:
         level = in_hand[name]
         if (name, level) in known:
             return known[name, level]
-        if level >= len(definitions[name]) or in_hand.total() > _DEEPEST_FORMULA:
+        if level >= len(definitions[name]) or len(formulas) > _DEEPEST_FORMULA:
+            is_circular = level > 0 and formulas[-1] is not definitions[name][level - 1]
+            if is_circular or len(formulas) > _DEEPEST_FORMULA:
+                consequence = f"It rests on {name} in a circle, or through too many formulas, so {name} counts as 0."
+                notes[formulas[-1].line.unsupported(consequence)] = None
             return np.zeros(len(ages))
         definition = definitions[name][level]
         if isinstance(definition, Formula):
             in_hand[name] += 1
+            formulas.append(definition)
             with np.errstate(all="ignore"):
                 cells = np.nan_to_num(definition.operation.value(value) + np.zeros(len(ages)), posinf=0, neginf=0)
             in_hand[name] -= 1
+            formulas.pop()
         else:
             cells = np.interp(ages, *np.array(sorted(({0.0: 0.0} | definition).items())).T)
         return known.setdefault((name, level), cells)
