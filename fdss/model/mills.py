@@ -5,7 +5,9 @@ import numpy as np
 from fdss.model.instance import Instance
 from fdss.model.mill_options import BUDGET, Layout
 from fdss.model.network import Network
-from fdss.model.program import Limit, Program, Source
+from fdss.model.program import Limit, Program, Source, own_unit
+
+_VERY_SCARCE = 0.01  # A log type's own unit, as a share of the common one.
 
 
 def level_limits(instance: Instance, layout: Layout) -> tuple[np.ndarray, np.ndarray]:
@@ -93,8 +95,11 @@ class MillChoice:
                 Limit(rule.rule, [rule.where], [None], rows[:, None], sign, rule.unit, miss, source=source)
             )
 
-    def link_limits(self) -> None:
-        """haul <= the region's most logs x open. Implied by the rest, but it tightens the relaxation."""
+    def link_limits(self, for_every_log: bool) -> None:
+        """haul <= the region's most logs x open. Implied by the rest, but it tightens the relaxation.
+
+        A very scarce log always gets them, or all of it could pass a mill whose binary is a rounding error above 0.
+        """
         network = self._network
         industry = self._instance.mills
         largest = np.zeros(len(network.slots))
@@ -102,8 +107,10 @@ class MillChoice:
         most = self.most_logs[:, :, None, :]
         conversion = industry.conversion[network.mill_type, : len(industry.log_types)].T[..., None]
         useful = (network.haul >= 0) & (most * conversion < largest[:, None] / 2)
+        scale = own_unit(self._instance.volume, self._instance.usual_logs)[:, None, None]
+        useful &= for_every_log | (scale < _VERY_SCARCE * self._instance.volume)
         axes = industry.regions, industry.log_types, network.slot_names, network.periods
-        rows = self._program.add_rows("link", axes, self._instance.volume, -np.inf, 0.0, useful)
+        rows = self._program.add_rows("link", axes, scale, -np.inf, 0.0, useful)
         self._program.put(rows, network.haul)
         self._program.put(rows, self.open[:, None], -most)
 

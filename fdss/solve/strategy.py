@@ -5,14 +5,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
-from fdss.model.builder import choice_program
 from fdss.model.instance import Instance
 from fdss.model.matrix_form import MatrixForm, matrix_form
 from fdss.model.mill_options import Layout
 from fdss.solve.backends.clp import SolverError
 from fdss.solve.backends.mip import solve_mip
 from fdss.solve.bound.proof import ProofState, ProofTask, prove_after_search, prove_to_the_end
-from fdss.solve.conflicts.rule_models import is_infeasible_with_parts, layout_keeping_rules
+from fdss.solve.conflicts.rule_models import is_infeasible_with_parts, layout_keeping_rules, whole_program
 from fdss.solve.control.clock import Clock, Interrupted
 from fdss.solve.control.crew import Assignment, Crew
 from fdss.solve.control.options import Backend, SolveOptions
@@ -46,10 +45,7 @@ def search_budget(instance: Instance) -> SearchBudget:
 
 
 def whole_choice(instance: Instance) -> MatrixForm:
-    program, _, choice = choice_program(instance)
-    if regime_of(instance).is_small:
-        choice.link_limits()
-    return matrix_form(instance, program)
+    return matrix_form(instance, whole_program(instance))
 
 
 def choose_layout(incumbent: Incumbent, options: SolveOptions, clock: Clock, cache: WarmStartCache, crew: Crew) -> None:

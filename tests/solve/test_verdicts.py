@@ -115,6 +115,18 @@ def test_the_audit_holds_a_small_group_to_its_own_size():
     assert solved(stricter, approach="forest").total_volume == pytest.approx(1e8 + 0.8, abs=0.01)
 
 
+def test_a_very_scarce_log_cannot_slip_through_a_mill_that_is_not_built():
+    # The mill is beyond the budget, and nothing else takes the bolts, of which there are a ten-millionth.
+    project = small(
+        yields="curve age wood log bolt; pine 60 100 100 0.00001",
+        log_types="log_type wood_type disposal_cost; log wood 0; bolt wood -",
+        mill_inputs="mill_type input conversion; saw log 1; saw bolt 1",
+        forest_rules="rule measure minimum; contract harvest_volume 5000",
+        capital_budget=50_000,
+    )
+    assert [solved(project, method=method).status for method in ("fast", "whole")] == ["infeasible"] * 2
+
+
 def scaled_volume_program(project):
     instance = Instance(project, Estate(project, with_mills=False))
     return instance, Scaled(instance, volume_program(instance))

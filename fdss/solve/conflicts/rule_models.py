@@ -142,6 +142,13 @@ class WholeMillModel(RuleModel):
         return columns / form.scale, slack <= 10 * TOLERANCE.breach
 
 
+def whole_program(instance: Instance) -> Program:
+    """The choice of mills as it is handed to a MIP solver."""
+    program, _, choice = choice_program(instance)
+    choice.link_limits(for_every_log=regime_of(instance).is_small)
+    return program
+
+
 def _elastic_form(instance: Instance, scaled: Scaled) -> MatrixForm:
     """The whole MIP with the breaches as its last columns, and the objective of `scaled`, in solver units."""
     form = matrix_form(instance, scaled.program)
@@ -181,7 +188,7 @@ def rule_models(instance: Instance, held: Layout | None) -> list[RuleModel]:
     models = [RuleModel(instance, volume_program)] if is_slow else []
     if held is not None:
         return [*models, RuleModel(instance, lambda each: layout_program(each, held)[0])]
-    return [*models, *(kind(instance, lambda each: choice_program(each)[0]) for kind in (RuleModel, WholeMillModel))]
+    return [*models, RuleModel(instance, lambda each: choice_program(each)[0]), WholeMillModel(instance, whole_program)]
 
 
 def is_infeasible_with_parts(instance: Instance, clock: Clock) -> bool:
@@ -198,7 +205,7 @@ def layout_keeping_rules(instances: list[Instance], clock: Clock) -> Layout | No
     """
     forms = []
     for instance in instances:
-        scaled = Scaled(instance, choice_program(instance)[0])
+        scaled = Scaled(instance, whole_program(instance))
         forms.append(_elastic_form(instance, scaled.without_objective(np.ones(len(scaled.breach_rows)))))
     elastic = two_stage(forms, [1.0] * len(forms))
     columns, bound = _solved(elastic, clock, _SIGN_GAP)
