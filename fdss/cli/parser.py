@@ -2,6 +2,7 @@
 
 import argparse
 import math
+import sys
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NoReturn
@@ -124,6 +125,7 @@ def _add_solve(commands: Any) -> None:
     _add_solving_flags(parser, ("integrated", "separate", "both", "forest"), "the whole solve")
     parser.add_argument("--mills", type=Path, metavar="LAYOUT.csv", help="hold these mills: mill_type, site, capacity")
     parser.add_argument("--keep-proving", action="store_true", help="spend the rest of the time tightening the bound")
+    parser.add_argument("--mill-cases", action="store_true", help="then plan without each mill, to see what it adds")
     _add_outputs(parser)
     parser.add_argument("--schedule", type=Path, metavar="SCHEDULE.gpkg", help="write the stand schedule for a GIS")
 
@@ -138,14 +140,16 @@ def _add_studies(commands: Any) -> None:
 
     parser = _command(commands, "sweep", "move one price, rule or setting, and see what the best plan does", json=True)
     parser.add_argument(
-        "parameter", metavar="WHAT", help="a product, a group, a log market, a cost, a forest rule or a setting"
+        "parameter", metavar="WHAT", help="a product, a group, a log market, a cost, a rule or a setting"
     )
     for flag, name, default in (("--from", "lowest", 60), ("--to", "highest", 140)):
         purpose = f"{name} value, in percent of the present one (default: {default})"
         parser.add_argument(flag, dest=name, type=_NOT_NEGATIVE, default=default, metavar="PERCENT", help=purpose)
     parser.add_argument("--points", type=_COUNT, default=9, metavar="N", help="values to solve at (default: 9)")
     purpose = "solve at these values instead, written as in the tables"
-    parser.add_argument("--values", type=_NOT_NEGATIVE, nargs="+", metavar="VALUE", help=purpose)
+    parser.add_argument(
+        "--values", type=_number(float, -sys.float_info.max, "a number"), nargs="+", metavar="VALUE", help=purpose
+    )
     _add_solving_flags(parser, ("integrated", "separate", "forest"), "each solve")
 
     parser = _command(commands, "tornado", "rank the prices and costs by their effect on the NPV", json=True)

@@ -16,6 +16,7 @@ from fdss.presentation.topics.carbon import carbon_sentence
 from fdss.presentation.topics.forest import harvest_table
 from fdss.presentation.topics.mills import mill_table
 from fdss.presentation.topics.money import present_value_table
+from fdss.presentation.topics.money_rules import money_rules
 from fdss.presentation.topics.parties import gains_table, remarks
 from fdss.presentation.topics.treatments import treatments
 from fdss.project.problems import InputError, Problem
@@ -25,7 +26,7 @@ from fdss.project.storage.files import is_single_file
 from fdss.results.formatting import money, quantity
 from fdss.results.plan import CASH_TERMS, Plan
 from fdss.results.words import APPROACH_TITLES, proof_sentence
-from fdss.studies.storage import saved_studies
+from fdss.studies.storage import KeptStudy, saved_studies
 
 _OUTPUTS = {"out": ".xlsx", "report": ".pdf", "schedule": ".gpkg"}
 _KINDS = {"out": Output.RESULTS, "report": Output.REPORT, "schedule": Output.SCHEDULE}
@@ -42,7 +43,11 @@ def plan_json(plan: Plan) -> dict[str, Any]:
         "notes": plan.notes,
         "shortfalls": plan.table("shortfalls").to_dict("records"),
         "conflicts": plan.table("conflicts").to_dict("records"),
-        **{name: plan.table(name).to_dict("records") for name in ("carbon", "mends") if name in plan.tables},
+        **{
+            name: plan.table(name).to_dict("records")
+            for name in ("carbon", "mends", "money_rules")
+            if name in plan.tables
+        },
     }
 
 
@@ -66,6 +71,7 @@ def plan_text(project: Project, plan: Plan) -> str:
         parts.append(result_text(present_value_table(shown)))
         if project.row_count("mill_types"):
             parts.append(result_text(mills) if (mills := mill_table(shown)) else "  No mills.")
+        parts += map(result_text, money_rules(shown, everything).tables)
         if len(plan.table("accounts")):
             parts.append("\n".join([result_text(gains_table(shown)), *(f"  {each}" for each in remarks(shown))]))
     if plan.found:
@@ -89,8 +95,18 @@ def check_outputs(args: argparse.Namespace) -> None:
             check_target(path, _KINDS[flag])
 
 
-def finish(args: argparse.Namespace, project: Project, plans: Sequence[Plan], text: str, **more_json: Any) -> int:
-    """Write the files that were asked for and print the answer, which a file that cannot be written does not lose."""
+def finish(
+    args: argparse.Namespace,
+    project: Project,
+    plans: Sequence[Plan],
+    text: str,
+    studies: Sequence[KeptStudy] = (),
+    **more_json: Any,
+) -> int:
+    """Write the files that were asked for and print the answer, which a file that cannot be written does not lose.
+
+    `studies` have just been made, and replace the saved ones of their kind in the files.
+    """
     found = [plan for plan in plans if plan.found]
     problems: list[Problem] = []
     for flag in _OUTPUTS:
@@ -99,7 +115,7 @@ def finish(args: argparse.Namespace, project: Project, plans: Sequence[Plan], te
         elif path:
             try:
                 problems += as_warnings(
-                    write_output(path, _KINDS[flag], partial(_write, flag, args.project, project, plans))
+                    write_output(path, _KINDS[flag], partial(_write, flag, args.project, project, plans, studies))
                 )
             except InputError as error:
                 problems += error.problems
@@ -112,22 +128,25 @@ def finish(args: argparse.Namespace, project: Project, plans: Sequence[Plan], te
     return NO_PLAN if not found else BAD_INPUT if failed else DONE
 
 
-def _saved_studies(source: str, project: Project) -> list[StudySection]:
+def _sections(source: str, project: Project, new: Sequence[KeptStudy]) -> list[StudySection]:
     path = project_path(source)
     studies, warnings = saved_studies(read_archive(path).members if is_single_file(path) else {})
     tell(warnings)
-    return study_sections(studies, project)
+    replaced = tuple(type(study.result) for study in new)
+    return study_sections([*new, *(study for study in studies if not isinstance(study.result, replaced))], project)
 
 
-def _write(flag: str, source: str, project: Project, plans: Sequence[Plan], path: Any) -> list[str]:
+def _write(
+    flag: str, source: str, project: Project, plans: Sequence[Plan], studies: Sequence[KeptStudy], path: Any
+) -> list[str]:
     if flag == "out":
         from fdss.exchange.exporters.workbook import write_workbook
 
-        write_workbook(project, plans, path, studies=_saved_studies(source, project))
+        write_workbook(project, plans, path, studies=_sections(source, project, studies))
     elif flag == "report":
         from fdss.exchange.exporters.report import write_report
 
-        return write_report(project, plans, path, studies=_saved_studies(source, project))
+        return write_report(project, plans, path, studies=_sections(source, project, studies))
     else:
         from fdss.exchange.exporters.geopackage import write_schedule
 

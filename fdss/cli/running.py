@@ -13,6 +13,8 @@ from fdss.solve.control.options import Progress, SolveOptions
 from fdss.solve.worker import Job, JobStopped, Report, Result, SolverProcess
 from fdss.studies.jobs import StudyProgress
 
+STOPPED = "Stopped before the end."
+
 
 def solve_options(args: argparse.Namespace, **more: Any) -> SolveOptions:
     return SolveOptions(args.approach, time_limit=args.time_limit, method=args.method, backend=args.backend, **more)
@@ -53,3 +55,19 @@ class Run:
             return self._process.run(job, on_report, self.should_stop)
         except JobStopped:
             return None
+
+
+def studied(solver: SolverProcess, job: Job[StudyProgress[Result], Result]) -> Result:
+    """The study's result; as far as it got, if its process had to be ended."""
+    partials: list[Result] = []
+
+    def on_progress(progress: StudyProgress[Result]) -> None:
+        run.show(progress)
+        partials.append(progress.partial)
+
+    with Run(solver) as run:
+        run.line.message = "Solving"
+        result = run.result(job, on_progress)
+    if result is None and not partials:
+        raise KeyboardInterrupt
+    return result or partials[-1]

@@ -4,8 +4,9 @@ import argparse
 
 from fdss.cli.inputs import opened
 from fdss.cli.layout_file import read_layout
-from fdss.cli.plan_output import check_outputs, finish, plan_text
-from fdss.cli.running import Run, solve_options
+from fdss.cli.plan_output import check_outputs, finish, plan_text, result_text
+from fdss.cli.running import STOPPED, Run, solve_options, studied
+from fdss.presentation.mill_cases import mill_cases_content
 from fdss.project.problems import InputError
 from fdss.project.project import Project
 from fdss.project.scenarios import apply_scenario
@@ -15,14 +16,18 @@ from fdss.results.plan import Plan, Status
 from fdss.results.words import proof_sentence
 from fdss.solve.control.options import Progress, SolveOptions
 from fdss.solve.worker import SolveJob, SolverProcess
+from fdss.studies.jobs import StudyJob
+from fdss.studies.mill_cases import mill_cases
+from fdss.studies.storage import KeptStudy, StudyQuestion
 
 _GRACE_SECONDS = 8.0  # CBC overruns its time limit many times over, so the limit is also kept from outside.
 
 
 def solve(args: argparse.Namespace) -> int:
     check_outputs(args)
-    if args.mills and args.approach == "forest":
-        raise InputError("--mills does not go with --approach forest, which plans no mills.")
+    if (args.mills or args.mill_cases) and args.approach == "forest":
+        flag = "--mills" if args.mills else "--mill-cases"
+        raise InputError(f"{flag} does not go with --approach forest, which plans no mills.")
     with opened(args.project, args.scenario, needs_mills=args.approach != "forest") as project:
         mills = read_layout(args.mills, apply_scenario(project, args.scenario)) if args.mills else None
         options = solve_options(args, scenario=args.scenario, mills=mills, keep_proving=args.keep_proving)
@@ -30,7 +35,16 @@ def solve(args: argparse.Namespace) -> int:
     parts = [project.settings.name, *(plan_text(project, plan) for plan in plans)]
     if len(plans) == 2 and all(plan.found for plan in plans):
         parts.append(gain_sentence(plans[0], plans[1], project))
-    return finish(args, project, plans, "\n\n".join(parts))
+    if not args.mill_cases:
+        return finish(args, project, plans, "\n\n".join(parts))
+    lead = next((plan for plan in reversed(plans) if plan.found), None)
+    cases = studied(args.solver, StudyJob(mill_cases, project, lead, options)) if lead and lead.mills else None
+    if lead is None or cases is None or not cases.has_figures:
+        return finish(args, project, plans, "\n\n".join([*parts, "No mill's case was worked out."]), mill_cases=None)
+    content = mill_cases_content(cases, project)
+    parts += filter(None, [*map(result_text, content.tables), content.text, "" if cases.complete else STOPPED])
+    study = KeptStudy(StudyQuestion(lead.fingerprint, lead.approach, lead.scenario), cases)
+    return finish(args, project, plans, "\n\n".join(parts), [study], mill_cases=cases)
 
 
 def _plans(solver: SolverProcess, project: Project, options: SolveOptions) -> list[Plan]:

@@ -7,7 +7,7 @@ import numpy as np
 from fdss.cli.console import DONE, NO_PLAN, print_json
 from fdss.cli.inputs import opened
 from fdss.cli.plan_output import check_outputs, finish, plan_text, result_text
-from fdss.cli.running import Run, solve_options
+from fdss.cli.running import STOPPED, Run, solve_options, studied
 from fdss.presentation import cases, studies
 from fdss.presentation.content import Content
 from fdss.project.problems import InputError
@@ -15,17 +15,14 @@ from fdss.project.project import Project
 from fdss.project.scenarios import apply_scenario
 from fdss.results import comparison
 from fdss.results.plan import Plan
-from fdss.solve.worker import Job
 from fdss.studies import jobs
-from fdss.studies.jobs import Result, StudyJob, StudyProgress
+from fdss.studies.jobs import StudyJob
 from fdss.studies.parameters import Constraint, Parameter, constraints, parameter_named, parameters
 from fdss.studies.scenario_runs import next_seeds, run_forests, run_scenarios
 from fdss.studies.storage import StudyResult
 from fdss.studies.sweep import sweep as price_sweep
 from fdss.studies.sweep import trade_off
 from fdss.studies.tornado import tornado as price_tornado
-
-_STOPPED = "Stopped before the end."
 
 
 def compare(args: argparse.Namespace) -> int:
@@ -40,7 +37,7 @@ def compare(args: argparse.Namespace) -> int:
             plans = run_forests(project, next_seeds(project, args.forests), options, *watching)
         else:
             plans = run_scenarios(project, args.scenario, options, *watching)
-    text = "\n\n".join([_comparison_text(project, plans), *[_STOPPED] * run.interrupted])
+    text = "\n\n".join([_comparison_text(project, plans), *[STOPPED] * run.interrupted])
     table = comparison.npv_table(plans).to_dict("records")
     return finish(args, project, plans, text, comparison=table, complete=not run.interrupted)
 
@@ -51,26 +48,10 @@ def _comparison_text(project: Project, plans: list[Plan]) -> str:
     return "\n\n".join(filter(None, [project.settings.name, *tables, compared.failures()]))
 
 
-def _studied(args: argparse.Namespace, job: Job[StudyProgress[Result], Result]) -> Result:
-    """The study's result; as far as it got, if its process had to be ended."""
-    partials: list[Result] = []
-
-    def on_progress(progress: StudyProgress[Result]) -> None:
-        run.show(progress)
-        partials.append(progress.partial)
-
-    with Run(args.solver) as run:
-        run.line.message = "Solving"
-        result = run.result(job, on_progress)
-    if result is None and not partials:
-        raise KeyboardInterrupt
-    return result or partials[-1]
-
-
 def _study_text(result: StudyResult, project: Project) -> str:
     """The tables and sentences that the window shows."""
     content = studies.in_full(result, project) if result.has_figures or result.complete else Content()
-    ending = "" if result.complete else _STOPPED
+    ending = "" if result.complete else STOPPED
     return "\n\n".join(filter(None, [*map(result_text, content.tables), content.text, ending]))
 
 
@@ -96,8 +77,8 @@ def _trade_off(args: argparse.Namespace, project: Project, constraint: Constrain
     if not values:
         base = _todays_value(constraint, "Say what to try with --values.")
         values = [round(factor * base, 9) for factor in factors]
-    result = _studied(
-        args, StudyJob(trade_off, project, constraint, values, solve_options(args, scenario=args.scenario))
+    result = studied(
+        args.solver, StudyJob(trade_off, project, constraint, values, solve_options(args, scenario=args.scenario))
     )
     if args.json:
         unit_name = "share" if constraint.unit == "%" else constraint.unit
@@ -112,8 +93,8 @@ def _price_sweep(args: argparse.Namespace, project: Project, parameter: Paramete
     if args.values:
         base = _todays_value(parameter, "Use --from and --to, in percent.")
         factors = [value / base for value in args.values]
-    result = _studied(
-        args, StudyJob(price_sweep, project, parameter, factors, solve_options(args, scenario=args.scenario))
+    result = studied(
+        args.solver, StudyJob(price_sweep, project, parameter, factors, solve_options(args, scenario=args.scenario))
     )
     if args.json:
         facts = {"lever": parameter.name, "base": parameter.base, "unit": parameter.unit, "complete": result.complete}
@@ -126,13 +107,13 @@ def _price_sweep(args: argparse.Namespace, project: Project, parameter: Paramete
 def tornado(args: argparse.Namespace) -> int:
     with opened(args.project, args.scenario) as project:
         options = solve_options(args, scenario=args.scenario)
-        result = _studied(args, StudyJob(price_tornado, project, args.swing / 100, args.rechoose_mills, options))
+        result = studied(args.solver, StudyJob(price_tornado, project, args.swing / 100, args.rechoose_mills, options))
     npv = result.base.npv if result.base else None
     if args.json:
         bars = [{"lever": bar.parameter.name, "low": bar.low, "high": bar.high} for bar in result.bars]
         print_json({"npv": npv, "swing": result.swing, "complete": result.complete, "bars": bars})
     elif npv is None:
-        print(plan_text(project, result.base) if result.base else _STOPPED)
+        print(plan_text(project, result.base) if result.base else STOPPED)
     else:
         print(_study_text(result, project))
     return NO_PLAN if npv is None else DONE

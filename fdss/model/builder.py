@@ -14,6 +14,7 @@ from fdss.model.harvest import (
 from fdss.model.instance import Instance
 from fdss.model.mill_options import Layout
 from fdss.model.mills import MillChoice, given_capacity
+from fdss.model.money_rules import MoneyRules
 from fdss.model.network import Network
 from fdss.model.program import Program
 
@@ -57,7 +58,11 @@ def flow_program(
     each_period = [[period] for period in range(instance.estate.network_periods)]
     cash = Cash(program, instance.mills.prices, groups or each_period)
     harvest_costs(cash, instance)
-    return program, Network(program, instance, slots, cash)
+    network = Network(program, instance, slots, cash)
+    # A pooled program with the forest's own rules is for finding their multipliers, which must hold no other rule's.
+    if groups is None or multipliers is not None or instance.fixed_outputs is not None:
+        MoneyRules(program, instance, network)
+    return program, network
 
 
 def layout_program(instance: Instance, layout: Layout, groups: PeriodGroups | None = None) -> tuple[Program, Network]:

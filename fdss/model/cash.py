@@ -36,6 +36,9 @@ class Cash:
         self.pooling = np.zeros((prices.periods, len(period_groups)))  # [period, period group]
         for index, group in enumerate(period_groups):
             self.pooling[group, index] = prices.discount[group] / self.discount[index]
+        # What the program earns already is the forest's, but is no cash of these periods.
+        self.other_values = program.columns.value.copy()
+        self.other_output_values = program.output_values.copy()
         self.entries: list[Entry] = []
         self.output_entries: list[Entry] = []
 
@@ -56,6 +59,13 @@ class Cash:
         entry = Entry(term, np.asarray(FOREST), outputs, TERMS[term].sign * np.asarray(prices))
         self.output_entries.append(entry)
         self._program.output_values[outputs] += self.weight(entry) * entry.amounts * self._prices.discount
+
+    def trade(self, seller: Any, buyer: Any, columns: np.ndarray, prices: np.ndarray) -> None:
+        """One party pays another for each unit of these columns, which leaves the objective alone."""
+        self.entries += [
+            Entry(None, np.asarray(seller), columns, prices),
+            Entry(None, np.asarray(buyer), columns, -prices),
+        ]
 
     def weight(self, entry: Entry) -> float:
         """What multiplies the entry's present value in the NPV."""

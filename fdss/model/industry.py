@@ -41,9 +41,11 @@ class Industry:
         self.site_distance = site_site_distances(project)
 
         self.conversion = np.zeros((len(self.mill_types), len(self.materials)))  # 0: not accepted.
+        self.gate_price = np.zeros_like(self.conversion)  # 0 where it is blank: no rule on money may rest on that.
         for row in project.rows("mill_inputs"):
-            mill_type = self.mill_types.index(row["mill_type"])
-            self.conversion[mill_type, self.materials.index(row["input"])] = row["conversion"]
+            cell = self.mill_types.index(row["mill_type"]), self.materials.index(row["input"])
+            self.conversion[cell] = row["conversion"]
+            self.gate_price[cell] = np.nan_to_num(row["price"])
         self.share = np.zeros((len(self.mill_types), len(self.byproducts)))
         for row in project.rows("mill_byproducts"):
             self.share[self.mill_types.index(row["mill_type"]), self.byproducts.index(row["byproduct"])] = row["share"]

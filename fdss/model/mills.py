@@ -25,6 +25,7 @@ def given_capacity(program: Program, instance: Instance, network: Network, layou
     program.constant -= instance.mills.layout_cost(layout)
     ruled = network.least_rows >= 0
     program.rows.lower[network.least_rows[ruled]] = np.broadcast_to(least[:, None], ruled.shape)[ruled]
+    program.rows.lower[:] -= program.option_matrix(len(instance.mills.options.slot))[:, list(layout)].sum(axis=1)
 
 
 class MillChoice:
@@ -41,6 +42,8 @@ class MillChoice:
         ]
         self.build = program.add_columns("build", [names], 1.0, -industry.option_cost, upper=1.0)
         program.integers = self.build
+        by_option = program.option_matrix(len(names)).tocoo()
+        program.put(by_option.row, self.build[by_option.col], by_option.data)
         program.constant -= industry.closing_cost
         self.most_logs = most_logs(instance, network.pooling)
         self.most_materials = self._most_materials()

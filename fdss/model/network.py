@@ -6,6 +6,7 @@ from fdss.model.cash import FOREST, Cash
 from fdss.model.industry import Markets
 from fdss.model.instance import Instance
 from fdss.model.program import Limit, Program, Source, own_unit
+from fdss.project.parties import has_rules_for_mills
 
 UNDELIVERED = "Wood that no mill can take"
 
@@ -28,10 +29,12 @@ class Network:
         self.periods = cash.periods
         self.pooling = cash.pooling
         self._mill = np.arange(len(slots))[:, None]  # As parties [slot, period group].
-        # By-products leave from sources, each of which is a site. Its first mill books their cash for all.
-        self._source_names = industry.sites
-        self.source_site = np.arange(len(industry.sites))
-        self.source = self.site  # Of each slot.
+        # By-products leave from sources. A site's mills share one, unless a rule needs each mill's own accounts.
+        is_by_mill = has_rules_for_mills(instance.project)
+        self._source_names = self.slot_names if is_by_mill else industry.sites
+        self.source_site = self.site if is_by_mill else np.arange(len(industry.sites))
+        self.source = np.arange(len(slots)) if is_by_mill else self.site  # Of each slot.
+        # The party that books a source's cash: the first of its mills.
         self._sender = np.full((len(self.source_site), 1, 1), FOREST)
         self._sender[self.source[::-1], 0] = self._mill[::-1]
         self.level_scale = instance.volume * industry.level_per_volume[self.mill_type]
@@ -49,6 +52,12 @@ class Network:
         self.log_sales()
         self.log_purchases()
         self.sales_limits()
+
+    def highest_at_sites(self, by_source: np.ndarray) -> np.ndarray:
+        """Values [source, by-product, period group] as [site, ...]; NaN where the by-product is not made."""
+        highest = np.full((len(self._industry.sites), *by_source.shape[1:]), np.nan)
+        np.fmax.at(highest, self.source_site, np.where(self.byproduct_rows >= 0, by_source, np.nan))
+        return highest
 
     def _carrying(self, material: np.ndarray, distance: np.ndarray) -> np.ndarray:
         """The cost [..., period group] of one delivery."""
@@ -130,6 +139,7 @@ class Network:
         usable = (conversion > 0)[..., None] & self._grown[:, :, None, :]
         self.haul = self._program.add_columns("haul", axes, self._instance.volume, where=usable)
         self.cash.book("haul", FOREST, self.haul, cost)
+        self.cash.trade(FOREST, self._mill, self.haul, industry.gate_price[self.mill_type, : self._logs].T[..., None])
         self._program.put(self.supply_rows[:, :, None, :], self.haul, -1.0)
         self._feed_logs(self.haul, conversion)
 
@@ -143,6 +153,8 @@ class Network:
         usable = (conversion > 0)[..., None] & self._made[:, :, None, :]
         self.carry = self._program.add_columns("carry", axes, self._instance.volume, where=usable)
         self.cash.book("haul", self._sender[..., None], self.carry, cost)
+        gate_price = industry.gate_price[self.mill_type, self._logs :].T[..., None]
+        self.cash.trade(self._sender[..., None], self._mill, self.carry, gate_price)
         self._program.put(self.byproduct_rows[:, :, None, :], self.carry, -1.0)
         self._program.put(self.level_rows, self.carry, conversion[..., None])
 

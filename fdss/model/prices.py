@@ -4,6 +4,7 @@ import numpy as np
 
 from fdss.forest.rules import period_range
 from fdss.forest.yields import with_supplied_rate
+from fdss.project.parties import has_rules_by_period
 from fdss.project.project import Project
 from fdss.project.scenarios import addressed_rows
 
@@ -43,7 +44,9 @@ class Prices:
         return self.capital_discount if term == "capital" else self.discount
 
     def alike_periods(self) -> list[list[int]]:
-        """Periods grouped so that nothing that a flow earns or costs differs within a group."""
+        """Periods grouped so that nothing that a flow earns or costs differs within a group, nor any rule on income."""
+        if has_rules_by_period(self._project):
+            return [[period] for period in range(self.periods)]
         varying = (self.product, self.haul, self.loading, self.disposal, self.variable, self.market, self.byproduct)
         _, group = np.unique(np.nan_to_num(np.vstack(varying)), axis=1, return_inverse=True)
         return sorted(np.flatnonzero(group.ravel() == number).tolist() for number in range(group.max() + 1))

@@ -98,7 +98,10 @@ class Side:
 
 
 class Program:
-    """The forest stands outside: its outputs earn `output_values` and enter the rows through `output_matrix`."""
+    """The forest stands outside: its outputs earn `output_values` and enter the rows through `output_matrix`.
+
+    So may the mills: what choosing an option adds to the rows is in `option_matrix`, until a layout is given or chosen.
+    """
 
     def __init__(self, output_count: int, money: float) -> None:
         self.rows = Side()
@@ -110,6 +113,7 @@ class Program:
         self.limits: list[Limit] = []
         self._entries: list[list[np.ndarray]] = []
         self._output_entries: list[list[np.ndarray]] = []
+        self._option_entries: list[list[np.ndarray]] = []
 
     def add_rows(self, name: str, axes: Axes, scale: Any, lower: Any, upper: Any, where: Any = True) -> np.ndarray:
         return self.rows.add(name, axes, where, lower, upper, scale, 0.0)
@@ -133,6 +137,12 @@ class Program:
     def put_outputs(self, rows: np.ndarray, outputs: np.ndarray, amounts: Any = 1.0) -> None:
         self._output_entries.append(_present(rows, outputs, amounts))
 
+    def put_options(self, rows: np.ndarray, options: np.ndarray, amounts: Any) -> None:
+        self._option_entries.append(_present(rows, options, amounts))
+
+    def option_matrix(self, option_count: int) -> sparse.csc_array:
+        return _assembled(self._option_entries, (self.rows.count, option_count))
+
     @cached_property
     def matrix(self) -> sparse.csc_array:
         return _assembled(self._entries, (self.rows.count, self.columns.count))
@@ -152,4 +162,6 @@ def _assembled(entries: list[list[np.ndarray]], shape: tuple[int, int]) -> spars
     if not entries:
         return sparse.csc_array(shape)
     rows, columns, amounts = (np.concatenate(part) for part in zip(*entries, strict=True))
-    return sparse.csc_array((amounts.astype(float), (rows.astype(np.int32), columns.astype(np.int32))), shape=shape)
+    matrix = sparse.csc_array((amounts.astype(float), (rows.astype(np.int32), columns.astype(np.int32))), shape=shape)
+    matrix.eliminate_zeros()  # Entries may cancel, as when a mill pays itself.
+    return matrix

@@ -12,9 +12,10 @@ from fdss.presentation.table import Field, ResultTable, numbers
 from fdss.project.cells import as_text
 from fdss.project.columns import title_of
 from fdss.project.measures import MEASURES
+from fdss.project.parties import PARTY_TITLES
 from fdss.project.project import Project
 from fdss.project.scenarios import EVERY_ROW
-from fdss.project.schema import SETTINGS, TABLES
+from fdss.project.schema import EVERY_MILL, SETTINGS, TABLES
 from fdss.project.titles import MATERIALS, Titles
 from fdss.results.formatting import counted, money, number, percent, unit
 from fdss.results.plan import Plan
@@ -96,6 +97,7 @@ def assumptions(project: Project, plan: Plan) -> list[ResultTable]:
     return [
         _settings(project),
         *(_forest_rules(project) if name == "forest_rules" else _table(project, name) for name in filled),
+        *([_money_rules(project)] if plan.npv is not None and project.row_count("money_rules") else []),
         *([_treatments(project)] if project.row_count("treatments") else []),
     ]
 
@@ -164,6 +166,31 @@ def _forest_rules(project: Project) -> ResultTable:
         Field("Limit", [_limit(project, rule) for rule in rules]),
     ]
     return ResultTable(TABLES["forest_rules"].title, fields)
+
+
+def _money_rules(project: Project) -> ResultTable:
+    rules = project.rows("money_rules")
+    titles = Titles(project, "mill_types")
+    parties = PARTY_TITLES | {EVERY_MILL: "each mill"}
+    names = [parties.get(rule["party"]) or f"each {titles[rule['party']]}" for rule in rules]
+    fields = [
+        Field("Rule", [rule["rule"] for rule in rules]),
+        Field("Party", [name[:1].upper() + name[1:] for name in names]),
+        Field("Periods", [_periods(project, rule) for rule in rules]),
+        Field("Limit", [_money_limit(rule, project.settings.currency) for rule in rules]),
+    ]
+    return ResultTable(TABLES["money_rules"].title, fields)
+
+
+def _money_limit(rule: dict[str, Any], currency: str) -> str:
+    if rule["measure"] == "npv":
+        return "None" if math.isnan(rule["minimum"]) else f"NPV is at least {money(rule['minimum'], currency)}"
+    limits = []
+    if not math.isnan(rule["minimum"]):
+        limits.append(f"is at least {money(rule['minimum'], currency)}")
+    if not math.isnan(rule["max_fall"]):
+        limits.append(f"falls by at most {rule['max_fall'] * 100:g}%")
+    return f"A period's net income {' and '.join(limits)}" if limits else "None"
 
 
 def _group(rule: dict[str, Any]) -> str:

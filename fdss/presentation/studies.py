@@ -10,12 +10,14 @@ import pandas as pd
 from fdss.presentation import colours
 from fdss.presentation.content import Content, Exhibit, Gallery, Pick
 from fdss.presentation.figure import Axis, Bars, Figure, Line, Note, Plot, denoised
+from fdss.presentation.mill_cases import mill_cases_content
 from fdss.presentation.table import Field, ResultTable, money
 from fdss.presentation.trade_offs import trade_off_content
 from fdss.project.project import Project
 from fdss.results import formatting
 from fdss.results.hedge import HEDGED, Hedge
 from fdss.results.words import APPROACH_TITLES, layout_change, layout_text, listed
+from fdss.studies.mill_cases import MillCases
 from fdss.studies.parameters import Parameter
 from fdss.studies.storage import KeptStudy, StudyResult
 from fdss.studies.sweep import Sweep, TradeOff
@@ -26,7 +28,13 @@ NEW_MILLS = "Mills re-chosen"
 REGRETS = "Regret table"
 NPVS = "NPV table"
 MAPS = "Maps of the layouts"
-_TITLES = {Tornado: "Tornado", Sweep: "Sweep", TradeOff: "Trade-off", Hedge: "Uncertain prices"}
+_TITLES = {
+    MillCases: "Mill cases",
+    Tornado: "Tornado",
+    Sweep: "Sweep",
+    TradeOff: "Trade-off",
+    Hedge: "Uncertain prices",
+}
 
 
 @dataclass(frozen=True)
@@ -79,6 +87,8 @@ def in_full(result: StudyResult, project: Project) -> Content:
         regrets = hedge_content(result, project, lambda name, choices: REGRETS)
         npvs = hedge_content(result, project, lambda name, choices: NPVS)
         return replace(regrets, tables=[*regrets.tables, *npvs.tables])
+    if isinstance(result, MillCases):
+        return mill_cases_content(result, project)
     if isinstance(result, Sweep):
         return sweep_content(result, project)
     return tornado_content(result, project) if isinstance(result, Tornado) else trade_off_content(result, project)

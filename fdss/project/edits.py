@@ -133,6 +133,8 @@ def _uses(project: Project, table: str, key: str) -> Iterator[_Use]:
     if not key:
         return
     holders = [(other.name, c.name) for other in TABLES.values() for c in other.columns if table in c.refers_to]
+    if table == "mill_types":
+        holders.append(("money_rules", "party"))  # It may also hold words that are no keys.
     for holder, column in holders:
         yield _Use(holder, column, _rows_with(project, holder, column, key))
         yield _use_where(project, "scenarios", "set", key, table=holder, column=column)

@@ -19,6 +19,8 @@ from fdss.project.measures import MEASURES
 BASE_SCENARIO = "base"
 CLEAR_CUT = "clear-cut"  # What plans call the cut that the table curves defines.
 UNNAMED_TREATMENT = "harvest"  # What they call a supplied schedule's cut that has no name.
+FOREST_PARTY = "forest"  # As the party of a rule on money.
+EVERY_MILL = "mills"  # Likewise.
 SETTINGS = settings.COLUMNS
 
 _X = Column("x", "number", "Easting, in the project's coordinates", required=True, minimum=None)
@@ -269,6 +271,19 @@ _TABLES = (
         reference("site", "sites", "Site. Blank: require one anywhere, or forbid all", required=False),
         Column("rule", "choice", "Require or forbid it", required=True, choices=("require", "forbid")),
         Column("capacity", "number", "Require or forbid just this size. Blank: any", "units/year", positive=True),
+    )),
+    Table("money_rules", "Money rules", "Rules", "Least net income or NPV, of all or of one party", ("rule",), (
+        key("rule", "Name of the rule"),
+        Column("party", "key", f"Whose money: {FOREST_PARTY}, {EVERY_MILL} for each mill by itself, or a mill type for "
+               "each mill of it. Blank: all together"),
+        Column("measure", "choice", "A period's income less costs, before capital and undiscounted; or the party's "
+               "part of the NPV", required=True, choices=("net_income", "npv")),
+        period("first_period", "For net_income: first period in which this holds. Blank: from the start"),
+        period("last_period", "For net_income: last period in which this holds. Blank: the last network period"),
+        Column("minimum", "number", "Least NPV, or least net income in each whole period. It may be 0 or below",
+               "{currency}", minimum=None),
+        Column("max_fall", "number", "For net_income: most that it may fall from one period to the next, 0.1 for 10%",
+               "share", maximum=1.0),
     )),
     Table("scenarios", "Scenarios", "Rules", "The base project with some cells changed", (), (
         key("scenario", "Name of the scenario"),

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -14,8 +14,11 @@ from fdss.project.project import Project
 from fdss.project.schema import CLEAR_CUT
 from fdss.project.terms import TERMS
 from fdss.results.flow_money import flow_money, periods_from_zero
-from fdss.results.parties import party_accounts
+from fdss.results.money_rules import money_rule_table
+from fdss.results.parties import party_accounts, party_results
 from fdss.results.plan import NEW_MILL_ACTIONS, VOLUME_PREFIX, Plan, treatments_in, unproven
+
+_OF_EVERY_PERIOD = ("later_value", "carbon", "schedule_value")  # Terms outside the cash flow that fall in periods.
 
 
 def reprice(plan: Plan, project: Project) -> Plan:
@@ -78,9 +81,38 @@ def priced(plan: Plan, project: Project) -> Plan:
         "cash_flow": cash_flow,
     }
     tables.pop("accounts", None)
+    tables.pop("money_rules", None)
     plan = replace(plan, npv=npv, present_values=values, tables=tables)
-    parties = party_accounts(plan, project, prices, accounts.flows)
-    return plan if parties is None else replace(plan, tables=tables | {"accounts": parties})
+    if (parties := party_accounts(plan, project, prices, accounts.flows)) is not None:
+        tables = tables | {"accounts": parties}
+    if project.row_count("money_rules"):
+        results = party_results(plan, project, prices, accounts.flows)
+        tables = tables | {"money_rules": money_rule_table(plan, project, results)}
+    return replace(plan, tables=tables)
+
+
+class DatedCash(NamedTuple):
+    """Net money, undiscounted and unweighted."""
+
+    during: np.ndarray  # Each forest period.
+    at_start: np.ndarray  # Of each forest period, and lastly at the end of them all.
+
+
+def dated_cash(plan: Plan, project: Project) -> DatedCash:
+    """All the terms of a priced plan's NPV, when they fall. The flow penalty is no money, and is left out."""
+    sales = plan.tables["sales"]
+    accounts = _Accounts(replace(plan, tables={**plan.tables, "sales": sales[sales["kind"] == "product"]}), project)
+    settings = project.settings
+    cash_flow = plan.tables["cash_flow"]
+    cash = DatedCash(np.zeros(settings.forest_periods), np.zeros(settings.forest_periods + 1))
+    cash.during[: len(cash_flow)] = cash_flow["net"] + cash_flow["capital"]
+    cash.at_start[: len(cash_flow)] = -cash_flow["capital"]
+    for term in filter(project.has_term, _OF_EVERY_PERIOD):
+        cash.during[:] += accounts.in_forest_periods(term)
+    for term, date in (("salvage", settings.network_periods), ("ending_value", settings.forest_periods)):
+        if project.has_term(term):
+            cash.at_start[date] += accounts.present_value(term) / settings.discount_at(date)
+    return cash
 
 
 def _net(by_term: Mapping[str, Any]) -> Any:
@@ -143,37 +175,42 @@ class _Accounts:
 
     def present_value(self, term: str) -> float:
         """A term outside the cash flow."""
+        if term in _OF_EVERY_PERIOD:
+            amounts = self.in_forest_periods(term)
+            return float(amounts @ self.prices.discount_in(np.arange(len(amounts))))
         match term:
-            case "later_value":
-                return self._later_value()
             case "ending_value":
                 rows = self._plan.table("ending_stock")  # Supplied wood is no key, and so takes the last price.
                 price = self.prices.ending[positions(self._project, "wood_types", rows["wood_type"].to_numpy())]
                 end = self._project.settings.forest_periods
                 return float(rows["volume"].to_numpy(float) @ price) * self.prices.discount_at(end)
-            case "carbon":
-                rows = self._plan.table("carbon")
-                gained = (rows["change"] + rows["retained"]).to_numpy(float)
-                return self.prices.carbon * float(gained @ self.prices.discount_in(periods_from_zero(rows)))
             case "salvage":
                 mills = self._plan.tables["mills"]
                 built = mills[mills["action"].isin(NEW_MILL_ACTIONS)]
                 mill_type = positions(self._project, "mill_types", built["mill_type"].to_numpy())
                 return float(built["capital_cost"].to_numpy(float) @ self.prices.salvage[mill_type])
-            case "schedule_value":
-                values = schedule_values(self._plan, self._project)
-                return float(values @ self.prices.discount_in(np.arange(len(values))))
             case "penalty":
                 shortfall = float(self._plan.tables["shortfalls"]["volume"].sum())
                 return (self._project.settings.flow_penalty or 0.0) * shortfall
         raise NotImplementedError(f"The accounts have no present value for the term {term}.")
 
-    def _later_value(self) -> float:
-        cuts = self._plan.tables["schedule"]
-        cuts = cuts[cuts["period"] > self.prices.periods]
-        volumes = cuts[[VOLUME_PREFIX + wood for wood in self._project.keys("wood_types")]].to_numpy(float)
-        net = volumes @ self.prices.later - _treatment_costs(cuts, self._project).to_numpy(float)
-        return float(net @ self.prices.discount_in(periods_from_zero(cuts)))
+    def in_forest_periods(self, term: str) -> np.ndarray:
+        """A term outside the cash flow that falls in periods, undiscounted."""
+        periods = self._project.settings.forest_periods
+        match term:
+            case "later_value":
+                cuts = self._plan.tables["schedule"]
+                cuts = cuts[cuts["period"] > self.prices.periods]
+                volumes = cuts[[VOLUME_PREFIX + wood for wood in self._project.keys("wood_types")]].to_numpy(float)
+                net = volumes @ self.prices.later - _treatment_costs(cuts, self._project).to_numpy(float)
+                return np.bincount(periods_from_zero(cuts), net, periods)
+            case "carbon":
+                rows = self._plan.table("carbon").query("period > 0")
+                gained = (rows["change"] + rows["retained"]).to_numpy(float)
+                return self.prices.carbon * np.bincount(periods_from_zero(rows), gained, periods)
+            case "schedule_value":
+                return schedule_values(self._plan, self._project)
+        raise NotImplementedError(f"The accounts have no amounts by period for the term {term}.")
 
     def _of_rows(self, price: np.ndarray, table: str, column: str, keys: str) -> np.ndarray:
         """A price [key, period] for each row of a plan's table, whose column holds keys of the project's `keys`."""

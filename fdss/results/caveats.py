@@ -23,6 +23,10 @@ def caveats(project: Project, schedule: pd.DataFrame, counts_money: bool) -> tup
     if counts_money:
         notes += [free_work(project), _free_regrowth(project, schedule), example_prices(project)]
         notes += [problem.message for problem in check_roads(project)]
+    elif project.row_count("money_rules"):
+        notes.append(
+            "This plan is for the harvest alone and counts no money, so the rules on money play no part in it."
+        )
     return tuple(filter(None, notes))
 
 

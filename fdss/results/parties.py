@@ -3,6 +3,8 @@
 Wood changes hands at the buying mill's gate, so whoever sends it pays the haul. Money here is discounted and weighted.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 
@@ -15,15 +17,33 @@ from fdss.results.plan import NEW_MILL_ACTIONS, Plan
 _FOREST = 0  # The first party. The others are the rows of the plan's mills.
 
 
+class PartyResults(NamedTuple):
+    """What the rules on money look at, for the forest and then for each row of the plan's mills."""
+
+    net_income: np.ndarray  # [party, period], before capital, undiscounted and unweighted.
+    npv: np.ndarray
+
+
+def party_results(plan: Plan, project: Project, prices: Prices, money: FlowMoney) -> PartyResults:
+    """A trade that has no price counts as free. Validation refuses a rule for a party that could make one."""
+    paid = np.nan_to_num(_gate_payments(plan, project, prices, money))
+    net_income = _Books(plan, project, prices, money, paid, dict.fromkeys(prices.weight, 1.0)).net_income
+    cash = plan.table("cash_flow")
+    net_income[_FOREST] = (cash["net"] + cash["capital"]).to_numpy(float) - net_income[_FOREST + 1 :].sum(axis=0)
+    return PartyResults(net_income, _accounts(plan, project, prices, money, paid)["npv"].to_numpy(float))
+
+
 def party_accounts(plan: Plan, project: Project, prices: Prices, money: FlowMoney) -> pd.DataFrame | None:
     """The table `accounts`. None without mills, or where a delivery has neither a gate price nor a marginal value."""
-    mills = plan.table("mills")
-    if mills.empty:
+    if plan.table("mills").empty:
         return None
     paid = _gate_payments(plan, project, prices, money)
-    if np.isnan(paid).any():
-        return None
-    books = _Books(plan, project, prices, money, paid)
+    return None if np.isnan(paid).any() else _accounts(plan, project, prices, money, paid)
+
+
+def _accounts(plan: Plan, project: Project, prices: Prices, money: FlowMoney, paid: np.ndarray) -> pd.DataFrame:
+    mills = plan.table("mills")
+    books = _Books(plan, project, prices, money, paid, prices.weight)
     is_new = np.append(False, mills["action"].isin(NEW_MILL_ACTIONS))
     capital = prices.weight["capital"] * np.append(0.0, mills["capital_cost"].to_numpy(float))
     mill_type = positions(project, "mill_types", mills["mill_type"].to_numpy())
@@ -38,8 +58,7 @@ def party_accounts(plan: Plan, project: Project, prices: Prices, money: FlowMone
     sold = books.sold_inside.sum(axis=1)
     bought = books.bought_inside.sum(axis=1)
 
-    yearly = (books.income + books.sold_inside - books.bought_inside - books.costs) / prices.discount
-    yearly /= prices.period_years
+    yearly = books.net_income / prices.period_years
     invested = np.where(is_new & (capital > 0), capital, np.nan)
     return pd.DataFrame(
         {
@@ -96,10 +115,11 @@ def _looked_up(table: pd.DataFrame, key: list[str], column: str, wanted: pd.Data
 class _Books:
     """What the flows and the running of mills bring each party, [party, period]."""
 
-    def __init__(self, plan: Plan, project: Project, prices: Prices, money: FlowMoney, paid: np.ndarray) -> None:
+    def __init__(
+        self, plan: Plan, project: Project, prices: Prices, money: FlowMoney, paid: np.ndarray, weight: dict[str, float]
+    ) -> None:
         self._mills = plan.table("mills").assign(party=lambda mills: np.arange(len(mills)) + 1)
         self._shape = len(self._mills) + 1, prices.periods
-        weight = prices.weight
         flows = plan.table("flows")
         sender = self._parties(flows[["source_mill_type", "source"]])
         taker = self._parties(flows[["target_mill_type", "target"]])
@@ -120,6 +140,9 @@ class _Books:
         self.costs = (self._summed(flows, payer, spent) + self._summed(running, runner, operating)) * prices.discount
         self.sold_inside = self._summed(flows, sender, paid)
         self.bought_inside = self._summed(flows, taker, paid)
+        self.net_income = (
+            self.income + self.sold_inside - self.bought_inside - self.costs
+        ) / prices.discount  # Undiscounted.
 
     def _parties(self, places: pd.DataFrame) -> np.ndarray:
         """From a mill type and a site. What is no mill counts as the forest."""

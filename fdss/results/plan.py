@@ -66,6 +66,9 @@ PLAN_TABLES: dict[str, tuple[str, ...]] = {
         *("mill_type", "site", "income", "sold_inside", "bought_inside", "costs", "capital", "npv"),
         *("return_on_capital", "payback_years"),
     ),
+    # Only in a project with rules on money: each party's value under each, and the least that it may be. An NPV has no
+    # period. Only a re-priced plan can have a shortfall.
+    "money_rules": ("rule", "where", "period", "value", "limit", "shortfall"),
     # The least that a plan with these mills would lose without the treatment, or without ALL_TREATMENTS.
     "treatment_gains": ("treatment", "value"),
     # Clearly different layouts, one row per mill; alternative counts from 1, and loss is NPV given up.
@@ -110,6 +113,12 @@ class Plan:
     @property
     def found(self) -> bool:
         return self.status in ("optimal", "feasible")
+
+    @property
+    def broken_rules(self) -> list[str]:
+        """The rules on money that it does not keep, now that it has been re-priced."""
+        rows = self.tables.get("money_rules")
+        return [] if rows is None else list(dict.fromkeys(rows["rule"][rows["shortfall"] > 0]))
 
     @property
     def terms(self) -> list[Term]:

@@ -25,6 +25,8 @@ def proof_sentence(plan: Plan) -> str:
     """How far the plan can be from the best one, or why there is none."""
     if not plan.found:
         return _NO_PLAN[plan.status]
+    if plan.broken_rules:
+        return broken_sentence(plan)
     # A separate plan's proof takes its harvest as given: an integrated plan may well be better.
     given = ["this harvest"] * (plan.approach == "separate") + ["these mills"] * plan.mills_held
     rival = f"plan with {listed(given)}" if given else "plan"
@@ -37,6 +39,13 @@ def proof_sentence(plan: Plan) -> str:
         limit = f"any {rival} over {gap_text(plan.gap)} better"
         return f"The best found, and possibly the best there is. So far the proof only rules out {limit}."
     return f"No {rival} can be more than {gap_text(plan.gap)} better."
+
+
+def broken_sentence(plan: Plan, called: str = "the plan") -> str:
+    """Which rules on money a re-priced plan breaks; blank if none."""
+    names = [f"“{name}”" for name in plan.broken_rules]
+    rules = "rules" if len(names) > 1 else "rule"
+    return f"At these prices {called} breaks the {rules} {listed(names)}." if names else ""
 
 
 def gap_text(gap: float) -> str:

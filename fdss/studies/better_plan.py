@@ -15,9 +15,10 @@ def beats(npv: float, rival: float) -> bool:
 def best_of(held: Plan | None, new: Plan, finished: bool) -> Plan:
     """The better plan, with the better of the two proofs. A search that ends empty-handed replaces no plan.
 
+    A re-priced plan that breaks a rule is no rival.
     Only a finished plan wins a tie, as one that is streamed has no marginal values yet.
     """
-    if held is None or held.fingerprint != new.fingerprint:
+    if held is None or held.fingerprint != new.fingerprint or held.broken_rules:
         return new
     if held.found and not new.found and new.status != "infeasible":
         return held

@@ -147,7 +147,7 @@ def _only(values: list[float] | np.ndarray) -> float | None:
 
 @dataclass(frozen=True)
 class Constraint:
-    """One limit of a forest rule, or a numeric setting."""
+    """One limit of a rule on the forest or on money, or a numeric setting."""
 
     name: str  # Unique in its project; what the command line takes.
     label: str
@@ -163,10 +163,16 @@ class Constraint:
         return 100.0 if self.unit == "%" else 1.0
 
     @property
+    def may_be_negative(self) -> bool:
+        return self.cell[::2] == ("money_rules", "minimum")
+
+    @property
     def usual_range(self) -> tuple[float, float]:
         """To start from: round today's value, or where there is none, all that is likely."""
         if not self.base:
             return 0.0, self.likely or (1.0 if self.unit == "%" else 100.0)
+        if self.base < 0:
+            return 2 * self.base, 0.0
         if self.is_whole:
             return math.ceil(self.base / 2), self.base
         if self.cell[0] == "settings" and self.unit != "%":
@@ -178,8 +184,8 @@ class Constraint:
 
 
 def constraints(project: Project) -> list[Constraint]:
-    """The forest rules' limits, the flow rules' tolerance, and the settings that bear on this project's plans."""
-    found = [*_rule_limits(project), *_flow_tolerance(project), *_settings(project)]
+    """The rules' limits, the flow rules' tolerance, and the settings that bear on this project's plans."""
+    found = [*_rule_limits(project), *_money_limits(project), *_flow_tolerance(project), *_settings(project)]
     return list({each.name: each for each in found}.values())
 
 
@@ -200,6 +206,28 @@ def _rule_limits(project: Project) -> list[Constraint]:
             )
             for end in ends
         ]
+    return found
+
+
+def _money_limits(project: Project) -> list[Constraint]:
+    taken = {*SETTINGS, "flow_tolerance", *project.keys("forest_rules")}
+    dearest_mill = np.nan_to_num(project.values("capacity_options", "capital_cost")).max(initial=0.0)
+    found = []
+    for rule in project.rows("money_rules") if project.has_money else ():
+        limits = [column for column in ("minimum", "max_fall") if rule["rule"] and not math.isnan(rule[column])]
+        for column in limits:
+            is_fall = column == "max_fall"
+            is_clear = len(limits) == 1 and rule["rule"] not in taken
+            found.append(
+                Constraint(
+                    name=rule["rule"] if is_clear else f"{rule['rule']}:{'max_fall' if is_fall else rule['measure']}",
+                    label=f"{rule['rule']}, {'largest fall' if is_fall else 'minimum'}",
+                    unit="%" if is_fall else project.settings.currency,
+                    base=rule[column],
+                    cell=("money_rules", rule["rule"], column),
+                    likely=0.4 if is_fall else dearest_mill / 2 or None,
+                )
+            )
     return found
 
 

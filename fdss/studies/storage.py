@@ -19,11 +19,12 @@ from fdss.results import storage
 from fdss.results.hedge import Hedge
 from fdss.results.plan import Approach, Plan
 from fdss.results.reopening import reopened
+from fdss.studies.mill_cases import MillCases
 from fdss.studies.sweep import Sweep, TradeOff
 from fdss.studies.tornado import Tornado
 
-StudyResult = Sweep | TradeOff | Tornado | Hedge
-_KINDS = {"sweep": Sweep, "trade_off": TradeOff, "tornado": Tornado, "hedge": Hedge}
+StudyResult = MillCases | Sweep | TradeOff | Tornado | Hedge
+_KINDS = {"sweep": Sweep, "trade_off": TradeOff, "tornado": Tornado, "hedge": Hedge, "mill_cases": MillCases}
 _REGRET_COLUMNS = ["layout", "scenario", "npv", "regret"]
 
 

@@ -27,8 +27,6 @@ def test_a_new_mill_with_its_capital_payback_and_annual_cut():
     assert said == [
         ("Build", "saw at near, 1,000 units/year, for $100,000."),
         ("Invest", "$100,000 at the start."),
-        # 100,000 / (1,000 x 50 - 2,000) = 2.08
-        ("Payback", "From the net cash of the forest and the mills together, undiscounted: 2.1 years."),
         ("Payback", "From each mill's own profit, at the gate prices given: saw at near, 4.3 years."),
         ("Cut", "1,000 m³ a year in 2030–2039."),
         ("Area", "Each year in 2030–2039: clear-cut on 10 ha."),
@@ -55,7 +53,7 @@ def test_a_mill_that_never_pays_back_is_a_risk():
 def test_marginal_values_give_the_board_neither_a_mill_s_loss_nor_its_payback():
     case = shown(small(("stands", "a", "area", 80)))
     assert "Losses" not in dict(plan_risks(case))
-    assert [subject for subject, _ in decisions(case)].count("Payback") == 1
+    assert "Payback" not in dict(decisions(case))
 
 
 def test_plans_without_mills():

@@ -2,6 +2,7 @@
 
 import random
 
+from tests.support.hand_cases import solved
 from tests.support.random_projects import random_project
 from tests.support.random_silviculture import random_managed_project
 
@@ -41,3 +42,29 @@ def random_money_project(seed):
         trend = {"table": "byproducts", "row": "*", "column": "price", "first_period": 2, "factor": 2.5}
         project = project.with_rows("period_factors", [trend])
     return project.with_settings(cash_timing="spread") if seed % 2 else project
+
+
+def with_money_rules(project, seed):
+    """Gate prices, and one or two rules that ask a little more than the best plan without them gives."""
+    draw = random.Random(f"money rules {seed}")
+    gate_prices = [round(draw.uniform(10, 90)) for _ in range(project.row_count("mill_inputs"))]
+    project = project.with_cells("mill_inputs", "price", slice(None), gate_prices)
+    rules = []
+    for number in range(draw.choice([1, 1, 2])):
+        party = draw.choice(["", "forest", "forest", "mills", "mills", draw.choice(project.keys("mill_types"))])
+        rule = {
+            "rule": f"money {number}",
+            "party": party,
+            "measure": "npv" if party and draw.random() < 0.4 else "net_income",
+        }
+        if rule["measure"] == "net_income" and draw.random() < 0.3:
+            rule[draw.choice(["first_period", "last_period"])] = draw.randint(1, project.settings.network_periods)
+        rules.append(rule)
+    reached = solved(project.with_rows("money_rules", rules), method="whole").table("money_rules")
+    for rule in rules:
+        values = reached["value"][reached["rule"] == rule["rule"]].tolist() or [0.0]
+        step = draw.uniform(0, 0.5) * (max(values) - min(values) or 0.2 * abs(values[0]))
+        limits = {"minimum": round(min(values) + step), "max_fall": draw.choice([0, 0.05, 0.3])}
+        kinds = ["minimum"] if rule["measure"] == "npv" else draw.sample(sorted(limits), draw.choice([1, 1, 2]))
+        rule |= {kind: limits[kind] for kind in kinds}
+    return project.with_rows("money_rules", rules)

@@ -261,6 +261,7 @@ class Forest:
 class Layout:
     def __init__(self, program, tables, fixed=None):
         self.chosen, self.capital, self.salvage = {}, [], []
+        self.owner = {}  # Of each option. A closure is nobody's.
         for mill_type in (row["mill_type"] for row in tables["mill_types"]):
             for site in (row["site"] for row in tables["sites"]):
                 costs = {
@@ -280,6 +281,7 @@ class Layout:
                 share = tables.find("mill_types", mill_type=mill_type)["salvage"]
                 standing = today["capacity"] if today else 0
                 self.salvage += [(options[size], cost * share) for size, cost in costs.items() if size > standing]
+                self.owner |= {option: (mill_type, site) if size else "closed" for size, option in options.items()}
                 self.chosen |= {(mill_type, site, size): option for size, option in options.items() if size}
         program.between(None, self.capital, tables.setting("capital_budget"))
         for rule in tables["mill_rules"]:
@@ -299,85 +301,124 @@ class Layout:
 
 
 def npv(program, tables, forest, layout, extra_logs=None, extra_capacity=None):
-    terms = times(layout.capital, -tables.setting("capital_weight")) + times(forest.penalty, -1)
-    terms += times(layout.salvage, tables.setting("capital_weight") * tables.at_start(tables.network_periods.stop))
-    terms += forest.values
+    """The objective. It is the sum of the parties' NPVs, on which the rules on money are put."""
+    npvs, incomes = defaultdict(list), defaultdict(list)
+    npvs["forest"] = forest.values + times(forest.penalty, -1)
+    for option, amount in times(layout.capital, -1) + times(
+        layout.salvage, tables.at_start(tables.network_periods.stop)
+    ):
+        npvs[layout.owner[option]].append((option, amount * tables.setting("capital_weight")))
     for period in tables.network_periods:
-        discount = tables.discount(period)
-        for term, amounts in Network(
-            program, tables, forest, layout, period, extra_logs or {}, extra_capacity or {}
-        ).cash.items():
-            terms += times(amounts, discount * tables.setting(f"{term}_weight") * (1 if term == "revenue" else -1))
-    return terms
+        network = Network(program, tables, forest, layout, period, extra_logs or {}, extra_capacity or {})
+        for (party, term), amounts in network.cash.items():
+            signed = times(amounts, 1 if term in ("revenue", "gate") else -1)
+            weight = 1 if term == "gate" else tables.setting(f"{term}_weight")
+            incomes[party, period] += signed
+            npvs[party] += times(signed, tables.discount(period) * weight)
+    for rule in tables["money_rules"]:
+        money_rule(program, tables, layout, rule, npvs, incomes)
+    return [term for terms in npvs.values() for term in terms]
+
+
+def money_rule(program, tables, layout, rule, npvs, incomes):
+    if rule["party"] in ("", "forest"):
+        groups = [(["forest"] if rule["party"] else list(npvs), None)]
+    else:
+        places = {mill[:2] for mill in layout.chosen if rule["party"] in ("mills", mill[0])}
+        groups = [
+            ([place], [(j, 1) for j, owner in layout.owner.items() if owner == place]) for place in sorted(places)
+        ]
+    for parties, is_open in groups:
+        income = {t: [term for party in parties for term in incomes[party, t]] for t in tables.network_periods}
+        periods = [period for period in tables.network_periods if holds_in(rule, period)]
+        limited = [income[period] for period in periods]
+        if rule["measure"] == "npv":
+            limited = [[term for party in parties for term in npvs[party]]]
+        for terms in [] if blank(rule["minimum"]) else limited:
+            if is_open is None:
+                program.between(rule["minimum"], terms, None)
+            else:
+                program.between(0, terms + times(is_open, -rule["minimum"]), None)
+        for period in [] if blank(rule["max_fall"]) else periods:
+            if period > 1:
+                program.between(0, income[period] + times(income[period - 1], rule["max_fall"] - 1), None)
 
 
 class Network:
-    """One period's flows, mills and money."""
+    """One period's flows, mills and money. Cash is by party and term; a mill's party is its type and site."""
 
     def __init__(self, program, tables, forest, layout, period, extra_logs, extra_capacity):
         self.program, self.tables, self.period = program, tables, period
         self.cash, self.level, self.log_input, self.traded = (defaultdict(list) for _ in range(4))
         self.places = list(dict.fromkeys(mill[:2] for mill in layout.chosen))
-        self.cash["harvest"] += forest.costs[period]
+        self.cash["forest", "harvest"] += forest.costs[period]
         for row in tables["wood_types"]:
-            self.pay("harvest", forest.wood[row["wood_type"], period], "wood_types", row, "harvest_cost")
+            self.pay("forest", "harvest", forest.wood[row["wood_type"], period], "wood_types", row, "harvest_cost")
         for log in tables["log_types"]:
             for region in (row["region"] for row in tables["regions"]):
                 cut, free = (
                     forest.logs[region, log["log_type"], period],
                     extra_logs.get((region, log["log_type"], period), 0),
                 )
-                self.pay("stumpage", cut, "log_types", log, "stumpage")
-                away = self.to_mills("log_types", log, "region", region) + self.disposal("log_types", log)
+                self.pay("forest", "stumpage", cut, "log_types", log, "stumpage")
+                away = self.to_mills("forest", "log_types", log, "region", region)
+                away += self.disposal("forest", "log_types", log)
                 program.between(free, away + self.sold(log, region) + times(cut, -1), free)
         for market in tables["log_markets"]:
             log = tables.find("log_types", log_type=market["log_type"])
             if market["direction"] == "buy":
-                self.traded[market["market"]] = self.to_mills("log_types", log, "site", market["site"])
-            term = "stumpage" if market["direction"] == "buy" else "revenue"
-            self.pay(term, self.traded[market["market"]], "log_markets", market, "price")
+                self.traded[market["market"]] = self.to_mills(None, "log_types", log, "site", market["site"], market)
+            else:
+                self.pay("forest", "revenue", self.traded[market["market"]], "log_markets", market, "price")
             program.between(None, self.traded[market["market"]], market["max_volume"])
         for mill_type, site in self.places:
             for row in tables["mill_byproducts"]:
                 if row["mill_type"] == mill_type:
                     made = tables.find("byproducts", byproduct=row["byproduct"])
-                    away = self.to_mills("byproducts", made, "site", site) + self.disposal("byproducts", made)
+                    away = self.to_mills((mill_type, site), "byproducts", made, "site", site)
+                    away += self.disposal((mill_type, site), "byproducts", made)
                     if not blank(made["price"]):
                         away.append((program.variable(), 1))
-                        self.pay("revenue", away[-1:], "byproducts", made, "price")
+                        self.pay((mill_type, site), "revenue", away[-1:], "byproducts", made, "price")
                     program.between(0, away + times(self.log_input[mill_type, site], -row["share"]), 0)
         self.run_mills(layout, extra_capacity)
 
-    def pay(self, term, amounts, table, row, column):
-        self.cash[term] += times(amounts, self.tables.price(table, row, column, self.period))
+    def pay(self, party, term, amounts, table, row, column):
+        self.cash[party, term] += times(amounts, self.tables.price(table, row, column, self.period))
 
-    def haul(self, table, material, kind, origin, site):
+    def haul(self, party, table, material, kind, origin, site):
         flow = [(self.program.variable(), 1)]
         if origin and site:
-            self.pay("haul", flow, table, material, "loading_cost")
-            self.pay("haul", times(flow, self.tables.distance(kind, origin, site)), table, material, "haul_cost")
+            self.pay(party, "haul", flow, table, material, "loading_cost")
+            self.pay(party, "haul", times(flow, self.tables.distance(kind, origin, site)), table, material, "haul_cost")
         return flow
 
-    def to_mills(self, table, material, kind, origin):
+    def to_mills(self, sender, table, material, kind, origin, market=None):
+        """The sender pays the haul, and is paid at the gate. A mill that buys on a market pays for both."""
         flows = []
         for place in self.places:
             if accepted := self.tables.find("mill_inputs", mill_type=place[0], input=material[table[:-1]]):
-                flow = self.haul(table, material, kind, origin, place[1])
+                flow = self.haul(sender or place, table, material, kind, origin, place[1])
+                if market:
+                    self.pay(place, "stumpage", flow, "log_markets", market, "price")
+                elif not blank(accepted["price"]):
+                    self.cash[sender, "gate"] += times(flow, accepted["price"])
+                    self.cash[place, "gate"] += times(flow, -accepted["price"])
                 self.level[place] += times(flow, accepted["conversion"])
                 self.log_input[place] += flow if table == "log_types" else []
                 flows += flow
         return flows
 
-    def disposal(self, table, material):
+    def disposal(self, party, table, material):
         flow = [] if blank(material["disposal_cost"]) else [(self.program.variable(), 1)]
-        self.pay("operating", flow, table, material, "disposal_cost")
+        self.pay(party, "operating", flow, table, material, "disposal_cost")
         return flow
 
     def sold(self, log, region):
         flows = []
         for market in self.tables["log_markets"]:
             if (market["log_type"], market["direction"]) == (log["log_type"], "sell"):
-                flow = self.haul("log_types", log, "region", region, market["site"])
+                flow = self.haul("forest", "log_types", log, "region", region, market["site"])
                 self.traded[market["market"]] += flow
                 flows += flow
         return flows
@@ -390,12 +431,16 @@ class Network:
             capacity = [(option, (size + extra_capacity.get(place, 0)) * tables.years) for option, size in options]
             self.program.between(None, level + times(capacity, -1), 0)
             self.program.between(0, level + times(capacity, -row["min_utilisation"]), None)
-            self.pay("operating", [(option, tables.years) for option, _ in options], "mill_types", row, "fixed_cost")
-            self.pay("operating", level, "mill_types", row, "variable_cost")
+            self.pay(
+                place, "operating", [(option, tables.years) for option, _ in options], "mill_types", row, "fixed_cost"
+            )
+            self.pay(place, "operating", level, "mill_types", row, "variable_cost")
+            for product in tables["products"]:
+                if product["mill_type"] == place[0]:
+                    self.pay(place, "revenue", times(level, product["output"]), "products", product, "price")
             levels[place[0]] += level
         for product in tables["products"]:
             quantity = times(levels[product["mill_type"]], product["output"])
-            self.pay("revenue", quantity, "products", product, "price")
             for limit in tables["sales_limits"]:
                 if limit["product"] == product["product"] and holds_in(limit, self.period):
                     self.program.between(limit["minimum"], quantity, limit["maximum"])

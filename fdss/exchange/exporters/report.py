@@ -15,7 +15,7 @@ from fdss.exchange.exporters.fonts import GREY, font_warnings, label, shortened
 from fdss.exchange.exporters.report_charts import figure_drawings
 from fdss.exchange.exporters.report_layout import DARK, MARGIN, RED, WIDTH, heading, paragraph, tables
 from fdss.exchange.exporters.report_map import plan_map, treatment_maps
-from fdss.exchange.exporters.report_opening import opening
+from fdss.exchange.exporters.report_opening import cases_section, opening
 from fdss.presentation import cases
 from fdss.presentation.assumptions import assumptions_in_words, scenarios_in_words
 from fdss.presentation.content import Content, everything
@@ -58,12 +58,15 @@ def write_report(
 def _story(
     project: Project, plans: Sequence[Plan], case: Case, has_scenarios: bool, studies: Sequence[StudySection]
 ) -> list[Any]:
-    story = opening(case, plans, studies) + _where(case) + _treatments(case)
+    own_cases = cases_section(case, studies)
+    story = opening(case, plans, studies)
+    story += _studies("What each mill adds", [own_cases] if own_cases else [])
+    story += _where(case) + _treatments(case)
     for title in CHAPTERS:
         story += _chapter(case, title)
     if has_scenarios:
         story += _scenarios(case, plans)
-    story += _studies(studies)
+    story += _studies("If prices or rules change", [section for section in studies if section is not own_cases])
     story += heading("Assumptions", 200)
     story += tables(*assumptions_in_words(case.project, case.lead), scenarios_in_words(project, plans))
     return story
@@ -105,8 +108,8 @@ def _scenarios(case: Case, plans: Sequence[Plan]) -> list[Any]:
     return [*heading("Scenarios", 320), *notes, *_drawn([comparison]), *tables(*comparison.tables)]
 
 
-def _studies(sections: Sequence[StudySection]) -> list[Any]:
-    story = heading("If prices or rules change", 330) if sections else []
+def _studies(title: str, sections: Sequence[StudySection]) -> list[Any]:
+    story = heading(title, 330) if sections else []
     for section in sections:
         content = section.content
         head = [
@@ -126,7 +129,7 @@ def _studies(sections: Sequence[StudySection]) -> list[Any]:
 def _chapter(case: Case, title: str) -> list[Any]:
     """The charts of its topics, then their tables; nothing if they have none."""
     topics = [topic for topic in TOPICS if topic.chapter == title and topic.applies_to(case.lead, case.project)]
-    contents = [topic.of(case.shown, everything) for topic in topics]
+    contents = [topic.of(case.shown, everything) for topic in topics if topic.is_reported(case.shown)]
     printed = [table for content in contents for table in _explained(content) if not table.detail]
     if title == MONEY:
         for other in (plan for plan in case.found if plan is not case.lead):

@@ -8,6 +8,7 @@ from fdss.exchange.exporters.contents import Case
 from fdss.exchange.exporters.fonts import GREY
 from fdss.exchange.exporters.report_layout import DARK, cards, heading, paragraph, statements, warning
 from fdss.presentation.content import Statement
+from fdss.presentation.mill_cases import case_statements
 from fdss.presentation.shown import forest_years, npv_years, yearly_harvest
 from fdss.presentation.studies import StudySection
 from fdss.presentation.topics.decisions import decisions
@@ -16,8 +17,9 @@ from fdss.project.schema import BASE_SCENARIO
 from fdss.results.caveats import example_prices, free_work
 from fdss.results.comparison import is_gain_sure, relative_change
 from fdss.results.formatting import money, number, percent, quantity
-from fdss.results.plan import Plan
+from fdss.results.plan import NEW_MILL_ACTIONS, Plan
 from fdss.results.words import TELLING_GAP, proof_sentence
+from fdss.studies.mill_cases import MillCases
 
 
 def opening(case: Case, plans: Sequence[Plan], studies: Sequence[StudySection]) -> list[Any]:
@@ -33,9 +35,30 @@ def opening(case: Case, plans: Sequence[Plan], studies: Sequence[StudySection]) 
         *(warning(alert) for alert in alerts if alert),
         cards(_figures(case, plans)),
         *heading("What to do", 80),
-        statements([*decisions(shown), *worth]),
+        statements([*decisions(shown, _investment_case(case, studies)), *worth]),
         *([*heading("Risks", 80), statements(risks)] if risks else []),
     ]
+
+
+def cases_section(case: Case, studies: Sequence[StudySection]) -> StudySection | None:
+    """The kept study of each mill's case, if it was made for the very plan that the report is about."""
+    plan = case.lead
+    for section in studies:
+        question, result = section.study.question, section.study.result
+        is_same_question = (question.fingerprint, question.approach) == (plan.fingerprint, plan.approach)
+        if isinstance(result, MillCases) and is_same_question and result.is_about(plan):
+            return None if section.content.out_of_date else section
+    return None
+
+
+def _investment_case(case: Case, studies: Sequence[StudySection]) -> list[Statement]:
+    if section := cases_section(case, studies):
+        assert isinstance(section.study.result, MillCases)
+        return case_statements(section.study.result, case.project)
+    if not case.lead.table("mills")["action"].isin(NEW_MILL_ACTIONS).any():
+        return []
+    how = "Run Compare > Mill cases in the window, or solve with --mill-cases."
+    return [Statement("Worth", f"What this adds over not investing has not been worked out. {how}")]
 
 
 def _how_good(plan: Plan) -> str:

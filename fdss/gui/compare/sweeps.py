@@ -70,8 +70,10 @@ class _SweepStudy(KeepingStudy[Kept], Generic[Kept, Swept]):
             return
         if (usual := self.usual_range(self.chosen)) != self._range:
             self._range = usual
+            may_be_negative = isinstance(self.chosen, Constraint) and self.chosen.may_be_negative
             for box, value in zip((self.lowest, self.highest), usual[:2], strict=True):
                 box.setSuffix(f" {usual[2]}".rstrip())
+                box.setMinimum(-box.maximum() if may_be_negative else 0.0)
                 box.setValue(value)
 
 
@@ -100,9 +102,7 @@ class TradeOffs(_SweepStudy[TradeOff, Constraint]):
 
     kind = TradeOff
     title = "Sweeping the limit"
-    invitation = (
-        "Choose a forest rule or a setting and press Sweep, to see what it costs in NPV and harvest over its range."
-    )
+    invitation = "Choose a rule or a setting and press Sweep, to see what it costs in NPV and harvest over its range."
 
     def __init__(self, document: Document) -> None:
         super().__init__(document, "Rule or setting")

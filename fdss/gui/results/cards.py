@@ -216,6 +216,8 @@ def _proof(document: Document) -> Headline:
         return Headline(
             f"{APPROACH_TITLES[plan.approach]}:", "No plan", reasons.get(plan.status, "none found"), "bad", sentence
         )
+    if plan.broken_rules:
+        return Headline("This plan", "Breaks a rule", "at these prices", "bad", sentence)
     scope = "with these mills" if plan.mills_held else _SCOPES.get(plan.approach)
     if plan.is_sustained and plan.approach == "forest":
         scope = "by sustainable cut"

@@ -1,5 +1,6 @@
 """What the drop-down of a cell offers."""
 
+from fdss.project.parties import party_names
 from fdss.project.project import Project
 from fdss.project.scenarios import EVERY_ROW, scenario_names
 from fdss.project.schema import SETTINGS, TABLES, VARYING_COLUMNS, table_schema
@@ -25,6 +26,8 @@ def choices(project: Project, table: str, position: int, name: str) -> list[str]
 def _by_context(project: Project, table: str, position: int, name: str) -> list[str]:
     if (table, name) == ("probabilities", "scenario"):
         return scenario_names(project)
+    if (table, name) == ("money_rules", "party"):
+        return party_names(project)
     if (table, name) == ("scenarios", "table"):
         return [other for other in TABLES if other != "scenarios" and TABLES[other].key]
     if table in ("scenarios", "period_factors") and name in ("row", "column"):

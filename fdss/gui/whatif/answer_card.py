@@ -11,7 +11,7 @@ from fdss.gui.whatif.answers import Answers
 from fdss.presentation.shown import total_harvest
 from fdss.results.formatting import MISSING, money, number, percent, quantity
 from fdss.results.plan import Plan
-from fdss.results.words import APPROACH_TITLES, layout_change, proof_sentence
+from fdss.results.words import APPROACH_TITLES, broken_sentence, layout_change, proof_sentence
 from fdss.studies.what_if import NEW_MILLS, REPRICED, SAME_MILLS, Answer
 from fdss.studies.what_if_session import Phase
 
@@ -74,8 +74,12 @@ class AnswerCard(Card):
                 text = money(plan.npv, currency) if plan.found else "no plan"
             self.values[name].setText(text)
             self.values[name].set_tone("text" if plan and not (waiting and name == NEW_MILLS) else "muted")
+            if plan and plan.broken_rules:
+                self.values[name].set_tone("bad")
             self._show_difference(name, plan, currency)
-        self._say(f"{self._in_words(currency)} {self._session.refusal}".strip())
+        repriced = answers.plans.get(REPRICED)
+        broken = broken_sentence(repriced, "the present plan") if repriced else ""
+        self._say(" ".join(filter(None, [broken, self._in_words(currency), self._session.refusal])))
 
     def _show_volume(self) -> None:
         """The one answer for a plan without money."""

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from fdss.presentation.content import Content, Pick
 from fdss.presentation.shown import Shown
-from fdss.presentation.topics import carbon, decisions, forest, mills, money, parties, treatments, why
+from fdss.presentation.topics import carbon, decisions, forest, mills, money, money_rules, parties, treatments, why
 from fdss.project.project import Project
 from fdss.results.plan import Plan
 
@@ -28,6 +28,7 @@ class Topic:
     one_plan: bool = False  # It speaks of the leading plan alone.
     row_noun: str = ""  # What a row is, in a table that may be very long. That gets filters, and a sheet to itself.
     used_by: Callable[[Project], bool] = lambda project: True  # Other projects never see it.
+    is_reported: Callable[[Shown], bool] = lambda shown: True  # If not, it is left to the window and the workbook.
 
     def applies_to(self, plan: Plan, project: Project) -> bool:
         return (plan.npv is not None or not self.needs_npv) and self.used_by(project)
@@ -40,6 +41,10 @@ def _has_mills(project: Project) -> bool:
     return bool(project.row_count("mill_types"))
 
 
+def _has_money_rules(project: Project) -> bool:
+    return bool(project.row_count("money_rules"))
+
+
 TOPICS = (
     Topic("Decisions", decisions.decisions_and_risks, None, one_plan=True),  # The report opens with them.
     Topic("Harvest", forest.harvest, FOREST, sheet="Harvest by region"),
@@ -48,7 +53,16 @@ TOPICS = (
     Topic("Costs", money.costs, MONEY, needs_npv=True),
     Topic("Mills", mills.mills, None, needs_npv=True, used_by=_has_mills),  # The report has them under its map.
     Topic("Sales", money.sales, MONEY, sheet="Cash flow", needs_npv=True, one_plan=True),
-    Topic("Who gains", parties.who_gains, MONEY, needs_npv=True, one_plan=True, used_by=_has_mills),
+    Topic(
+        "Who gains",
+        parties.who_gains,
+        MONEY,
+        needs_npv=True,
+        one_plan=True,
+        used_by=_has_mills,
+        is_reported=parties.is_at_gate_prices,
+    ),
+    Topic("Money rules", money_rules.money_rules, MONEY, needs_npv=True, one_plan=True, used_by=_has_money_rules),
     Topic("Stand schedule", forest.schedule, None, one_plan=True, row_noun="cut"),
     Topic("Wood flows", mills.flows, None, sheet="Flows", needs_npv=True, one_plan=True, row_noun="flow"),
     Topic("Growing stock", forest.growing_stock, FOREST),

@@ -16,12 +16,12 @@ from fdss.presentation.shown import (
     yearly_harvest,
 )
 from fdss.presentation.table import Field, ResultTable
+from fdss.presentation.topics.money_rules import rules_sentence
 from fdss.presentation.topics.parties import has_gate_prices
 from fdss.presentation.topics.risks import plan_risks
 from fdss.project.schema import CLEAR_CUT
 from fdss.project.titles import Titles
 from fdss.results.formatting import counted, money, number, quantity
-from fdss.results.parties import payback_years
 from fdss.results.plan import NEW_MILL_ACTIONS, treatments_in
 from fdss.results.words import listed
 
@@ -40,8 +40,18 @@ def decisions_and_risks(shown: Shown, pick: Pick) -> Content:
     return Content(tables=[ResultTable("Decisions and risks", fields)])
 
 
-def decisions(shown: Shown) -> list[Statement]:
-    return [*_mills(shown), *_capital(shown), *_annual_cut(shown), *_treatments(shown), *_log_sales(shown)]
+def decisions(shown: Shown, worth: Sequence[Statement] = ()) -> list[Statement]:
+    """`worth` says what the investment adds, and follows its cost."""
+    return [
+        *_mills(shown),
+        *_capital(shown),
+        *worth,
+        *_own_paybacks(shown),
+        *_annual_cut(shown),
+        *_treatments(shown),
+        *_log_sales(shown),
+        *_money_rules(shown),
+    ]
 
 
 def _mills(shown: Shown) -> Iterator[Statement]:
@@ -91,11 +101,6 @@ def _capital(shown: Shown) -> Iterator[Statement]:
     budget = shown.project.settings.capital_budget
     of_budget = f", of a budget of {money(budget, shown.currency)}" if budget else ""
     yield Statement("Invest", f"{money(capital, shown.currency)} at the start{of_budget}.")
-    length = period_years(plan)
-    years = payback_years(capital, (cash["net"] + cash["capital"]).to_numpy(float) / length, length)
-    together = _payback_span(shown, np.array([years]))
-    yield Statement("Payback", f"From the net cash of the forest and the mills together, undiscounted: {together}.")
-    yield from _own_paybacks(shown)
 
 
 def _own_paybacks(shown: Shown) -> Iterator[Statement]:
@@ -178,6 +183,11 @@ def _log_sales(shown: Shown) -> Iterator[Statement]:
     parts = [f"{quantity(volume / years, shown.volume_unit)} to {buyer}" for buyer, volume in volumes.items()]
     if parts:
         yield Statement("Sell logs", f"{_each_year(shown)}: {_first_few(parts, 'other buyer')}.")
+
+
+def _money_rules(shown: Shown) -> Iterator[Statement]:
+    if sentence := rules_sentence(shown):
+        yield Statement("Money rules", sentence)
 
 
 def _first_few(parts: list[str], noun: str) -> str:

@@ -47,8 +47,11 @@ def who_gains(shown: Shown, pick: Pick) -> Content:
 def gains_table(shown: Shown) -> ResultTable:
     rows = shown.plan.table("accounts")
     years = formatting.number(network_years(shown.plan))
-    is_new = np.isfinite(rows["return_on_capital"].to_numpy(float))
-    flags = np.where(is_new & rows["payback_years"].isna(), f"No payback in {years} years", "").astype(object)
+    # At marginal values, a mill's profit says little about the investment.
+    is_priced = np.append(False, has_gate_prices(shown))
+    returns, paybacks = (rows[column].where(is_priced) for column in ("return_on_capital", "payback_years"))
+    is_new = np.isfinite(returns.to_numpy(float))
+    flags = np.where(is_new & paybacks.isna(), f"No payback in {years} years", "").astype(object)
     is_nominal = _is_nominal_loss(shown)
     discounts = -_gains(shown)[is_nominal] / rows["bought_inside"].to_numpy(float)[is_nominal]
     flags[is_nominal] = [f"Breaks even if wood costs {formatting.percent(each)} less" for each in discounts]
@@ -57,11 +60,11 @@ def gains_table(shown: Shown) -> ResultTable:
         Field("Party", _names(shown)),
         money("NPV", shown.currency, _gains(shown), totalled=True),
         money("Capital", shown.currency, rows["capital"], totalled=True),
-        Field("Yearly return", rows["return_on_capital"], "share"),
-        Field("Payback", rows["payback_years"], "amount", "years", written=partial(formatting.number, decimals=1)),
+        Field("Yearly return", returns, "share"),
+        Field("Payback", paybacks, "amount", "years", written=partial(formatting.number, decimals=1)),
         Field("Remark", flags),
     ]
-    note = "Return is mean yearly profit over new capital; like payback, it is not discounted."
+    note = "Return is mean yearly profit over new capital; like payback, it is not discounted, and needs gate prices."
     return ResultTable("Who gains", fields, note)
 
 
@@ -116,6 +119,11 @@ def has_gate_prices(shown: Shown) -> np.ndarray:
     project = shown.project
     unpriced = project.cells("mill_inputs", "mill_type")[np.isnan(project.values("mill_inputs", "price"))]
     return ~shown.plan.table("mills")["mill_type"].isin(unpriced).to_numpy(bool)
+
+
+def is_at_gate_prices(shown: Shown) -> bool:
+    """Whether no account of the plan rests on marginal values."""
+    return bool((has_gate_prices(shown) | (shown.plan.table("mills")["action"] == "close")).all())
 
 
 def _is_nominal_loss(shown: Shown) -> np.ndarray:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from fdss.presentation.content import Statement
 from fdss.presentation.shown import Shown, forest_years, horizon_sentence, period_years, total_harvest
 from fdss.presentation.studies import StudySection, swept_value
-from fdss.presentation.topics.parties import losses
+from fdss.presentation.topics.parties import is_at_gate_prices, losses
 from fdss.project.titles import Titles
 from fdss.results.caveats import caveats
 from fdss.results.formatting import counted, money, number, percent, quantity
@@ -51,7 +51,7 @@ def _price_margin(shown: Shown) -> str:
 
 
 def _losing_mills(shown: Shown) -> str:
-    sentences = [] if shown.plan.table("accounts").empty else losses(shown)
+    sentences = losses(shown) if len(shown.plan.table("accounts")) and is_at_gate_prices(shown) else []
     if not sentences:
         return ""
     return f"{sentences[0]} That matters if the owners differ."

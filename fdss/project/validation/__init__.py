@@ -11,6 +11,7 @@ from fdss.project.validation import (
     likely_places,
     likely_stands,
     mills,
+    money_rules,
     roads,
     rules,
     scenarios,
@@ -20,7 +21,8 @@ from fdss.project.validation import (
     treatments,
 )
 
-_MILL_TABLES = {"log_types", "mill_rules", *(t.name for t in TABLES.values() if t.group in ("Mills", "Markets"))}
+_MILL_TABLES = {"log_types", "mill_rules", "money_rules"}
+_MILL_TABLES |= {table.name for table in TABLES.values() if table.group in ("Mills", "Markets")}
 
 
 def check(project: Project, needs_mills: bool | None = None) -> list[Problem]:
@@ -69,6 +71,7 @@ def _check_as_it_stands(project: Project, needs_mills: bool | None) -> list[Prob
     problems += forest_values.check_carbon(project)
     if needs_mills is not False:
         problems += forest_values.check_later_money(project)
+        problems += money_rules.check_money_rules(project)
         problems += rules.check_sales_limits(project) + rules.check_period_factors(project)
         problems += roads.check_roads(project)
         if needs_mills or project.has_money:

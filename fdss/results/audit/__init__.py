@@ -13,7 +13,8 @@ from fdss.results.audit.forest_rules import ForestRules, check_ending_stock, che
 from fdss.results.audit.harvest import AuditedHarvest, follow_prescriptions, stated_harvest, wood_scales
 from fdss.results.audit.layout import check_layout
 from fdss.results.audit.money import check_money
-from fdss.results.audit.network import follow_flows
+from fdss.results.audit.money_rules import check_money_rules
+from fdss.results.audit.network import AuditedNetwork, follow_flows
 from fdss.results.plan import Plan
 
 
@@ -25,7 +26,8 @@ def audit(project: Project, plan: Plan) -> list[str]:
 def audit_repriced(project: Project, plan: Plan) -> list[str]:
     """As `audit`, for a plan that passed it under other prices, costs or discounting, and has the same cuts.
 
-    All its money is recomputed, but its stands are not grown again, so this is quick enough to follow a slider.
+    All its money is recomputed, but its stands are not grown again, so this is quick enough to follow a slider. It may
+    break a rule on money, if it says so.
     """
     return _faults(_check_repriced, project, plan)
 
@@ -52,18 +54,21 @@ def _check(project: Project, plan: Plan, findings: Faults) -> None:
         if plan.npv is not None or plan.mills:
             findings.add("A plan of the forest approach has neither mills nor an NPV.")
         return
-    _check_mills_and_money(project, plan, harvest, shortfall, findings)
+    network = _check_mills_and_money(project, plan, harvest, shortfall, findings)
+    check_money_rules(project, plan, network, findings, must_hold=True)
 
 
 def _check_repriced(project: Project, plan: Plan, findings: Faults) -> None:
     harvest = stated_harvest(project, plan, findings)
     shortfall = check_flow_rules(project, plan, harvest, findings)
-    _check_mills_and_money(project, plan, harvest, shortfall, findings)
+    network = _check_mills_and_money(project, plan, harvest, shortfall, findings)
+    check_money_rules(project, plan, network, findings, must_hold=False)
 
 
 def _check_mills_and_money(
     project: Project, plan: Plan, harvest: AuditedHarvest, shortfall: float, findings: Faults
-) -> None:
+) -> AuditedNetwork:
     capital = check_layout(project, plan, findings)
     network = follow_flows(project, plan, harvest, findings)
     check_money(project, plan, harvest, network, capital, shortfall, findings)
+    return network

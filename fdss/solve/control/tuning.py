@@ -195,6 +195,7 @@ class Search:
     fixed_harvest_share: float = 0.6  # Of the work, since trials without a forest are quicker.
     what_if_share: float = 0.3  # Of the work, when it starts from a layout that was the best at other prices.
     hedge_factor: float = 3.0  # Times the work, since each layout is valued in every scenario.
+    money_rules_factor: float = 2.0  # Times the work, for the second search, whose trials may have every period.
     work_per_second: float = 0.3  # Of the time limit. Under a short one, a whole small search beats half a large one.
     time_share: float = 0.8  # Of the time left. The rest is for the plan and its bound.
     few_mills: float = 8  # A leader with more has more moves, and gets more work in proportion.

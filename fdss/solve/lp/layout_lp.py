@@ -28,6 +28,9 @@ class LayoutLP:
         network = self.network
         self._least_rows = network.least_rows
         self.scaled = Scaled(instance, program)
+        by_option = program.option_matrix(len(self._options.slot))
+        self._charged_rows = np.unique(by_option.indices)
+        self._charges = (by_option[self._charged_rows] / program.rows.scale[self._charged_rows, None]).toarray()
 
         def by_slot(blocks: list[np.ndarray]) -> np.ndarray:
             """Blocks [..., slot, period group] as one [slot, period group, inflow]."""
@@ -69,6 +72,14 @@ class LayoutLP:
         least[self._options.slot[chosen]] = self.least[chosen]
         most[self._options.slot[chosen]] = self.most[chosen]
         self.limit_levels(least, most)
+        self.charge(chosen)
+
+    def charge(self, options: list[int]) -> None:
+        """Count these options' own costs in the rules on money."""
+        if len(rows := self._charged_rows):
+            self.elastic.set_row_bounds(
+                rows, self.scaled.row_lower[rows] - self._charges[:, options].sum(axis=1), np.inf
+            )
 
     def limit_levels(self, least: np.ndarray, most: np.ndarray) -> None:
         """Per slot, in scaled units."""
@@ -122,4 +133,5 @@ class LayoutLP:
         before = np.cumsum(room, axis=2) - room
         slot = self._options.slot
         taken = np.clip(self.most[:, None, None] - before[slot], 0.0, room[slot])
-        return (taken * rate[slot]).sum(axis=(1, 2)) * scaled.money - self._industry.option_cost
+        earned = (taken * rate[slot]).sum(axis=(1, 2)) - self._duals[self._charged_rows] @ self._charges
+        return earned * scaled.money - self._industry.option_cost

@@ -42,15 +42,14 @@ def marginal_values(instance: Instance, layout: Layout, network: Network, lp: El
     values = _row_values(lp)
     axes = {"region": industry.regions, "log_type": industry.log_types, "period": np.array(network.periods)}
     at_sites = {"site": industry.sites, "byproduct": industry.byproducts, "period": axes["period"]}
+    byproducts = network.highest_at_sites(values[network.byproduct_rows])
     per_level = lp.lp.reduced_values(lp.ids[network.level]) * lp.scaled.money / network.level_scale[:, None]
     burden = values[network.least_rows] * industry.min_utilisation[network.mill_type, None]
     worth = (np.maximum(per_level, 0.0) - burden).sum(axis=1) * industry.prices.period_years
     mills = [(*mill[:2], value) for mill, value in zip(industry.options.mills(layout), worth, strict=True)]
     return {
         "log_values": long_table(values[network.supply_rows], "value", network.supply_rows >= 0, **axes),
-        "byproduct_values": long_table(
-            values[network.byproduct_rows], "value", network.byproduct_rows >= 0, **at_sites
-        ),
+        "byproduct_values": long_table(byproducts, "value", ~np.isnan(byproducts), **at_sites),
         "capacity_values": pd.DataFrame(mills, columns=list(PLAN_TABLES["capacity_values"])),
     }
 

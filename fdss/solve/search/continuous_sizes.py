@@ -7,6 +7,7 @@ between its neighbouring options, at the cost along the line between them, remov
 import numpy as np
 from scipy import sparse
 
+from fdss.model.builder import all_pooled
 from fdss.model.instance import Instance
 from fdss.model.mill_options import BUDGET, Layout
 from fdss.solve.control.clock import Clock
@@ -19,7 +20,7 @@ class ContinuousSizeEvaluator(AggregateEvaluator):
     """A layout's options are only where the sliding starts. It hands back the smallest that hold the levels found."""
 
     def __init__(self, instance: Instance, clock: Clock, multipliers: SurrogateMultipliers) -> None:
-        super().__init__(instance, clock, multipliers)
+        super().__init__(instance, clock, multipliers, all_pooled(instance))
         options = instance.mills.options
         lp = self._lp
         self._options = options
@@ -69,6 +70,7 @@ class ContinuousSizeEvaluator(AggregateEvaluator):
         least[slots] = lp.least[low]
         most[slots] = lp.most[self._high[chosen]]
         lp.limit_levels(least, most)
+        lp.charge(low.tolist())
         levels = self._levels[slots]
         simplex.set_column_bounds(lp.elastic.ids[levels], 0.0, lp.most[low])
         simplex.set_column_bounds(self._extra, 0.0, np.bincount(slots, self._room[chosen], len(most)))

@@ -5,9 +5,10 @@ from typing import Protocol
 
 import numpy as np
 
-from fdss.model.builder import all_pooled, layout_program
+from fdss.model.builder import PeriodGroups, all_pooled, layout_program
 from fdss.model.instance import Instance
 from fdss.model.mill_options import Layout
+from fdss.project.parties import has_rules_by_period
 from fdss.solve.backends.scaling import Scaled
 from fdss.solve.control.clock import Clock
 from fdss.solve.control.regime import regime_of
@@ -43,12 +44,16 @@ def is_breach(instance: Instance, value: float) -> bool:
 
 
 class AggregateEvaluator:
-    """All periods pooled into one, and the forest as regional plans."""
+    """The forest as regional plans. By default all periods are pooled, unless a rule on money tells them apart."""
 
-    def __init__(self, instance: Instance, clock: Clock, multipliers: SurrogateMultipliers) -> None:
+    def __init__(
+        self, instance: Instance, clock: Clock, multipliers: SurrogateMultipliers, groups: PeriodGroups | None = None
+    ) -> None:
+        if groups is None and not has_rules_by_period(instance.project):
+            groups = all_pooled(instance)
         self._instance = instance
         self._clock = clock
-        self._lp = LayoutLP(instance, all_pooled(instance), multipliers.rule_prices)
+        self._lp = LayoutLP(instance, groups, multipliers.rule_prices)
         pruned = multipliers.pruned(instance)
         self._lp.start(lambda scaled, loaded: multipliers.aggregate_lp(pruned, scaled, clock, loaded))
 

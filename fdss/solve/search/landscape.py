@@ -54,10 +54,11 @@ class SlidingLandscape:
         self._clock = clock
 
     @cached_property
-    def evaluator(self) -> ContinuousSizeEvaluator:
+    def evaluator(self) -> AggregateEvaluator:
         return ContinuousSizeEvaluator(self.instance, self._clock, self._multipliers)
 
     def violation(self, layout: Layout) -> float:
+        assert isinstance(self.evaluator, ContinuousSizeEvaluator)
         return self.evaluator.violation(layout)
 
     def starts(self) -> Iterable[Layout]:
@@ -69,6 +70,24 @@ class SlidingLandscape:
     def study(self, layout: Layout) -> None:
         self._multipliers.study(self.instance, layout, self._clock)
         del self.evaluator
+
+
+class WholeSizeLandscape(SlidingLandscape):
+    """For rules on money, which turn on each mill's whole cost and on single periods. Sliding sizes blur both."""
+
+    def __init__(self, instance: Instance, multipliers: SurrogateMultipliers, clock: Clock) -> None:
+        super().__init__(instance, multipliers, clock)
+        self.kinds = self.moves.everything
+
+    @cached_property
+    def evaluator(self) -> AggregateEvaluator:
+        return AggregateEvaluator(self.instance, self._clock, self._multipliers)
+
+    def violation(self, layout: Layout) -> float:
+        return self.instance.mills.options.violation(layout)
+
+    def starts(self) -> Iterable[Layout]:
+        return [()]  # Often the only layout at hand that keeps a rule for every mill.
 
 
 class ScenarioLandscape:

@@ -15,7 +15,7 @@ from fdss.solve.lp.surrogate_rows import SurrogateMultipliers
 from fdss.solve.lp.warm_start import WarmStart
 from fdss.solve.search.evaluators import AggregateEvaluator
 from fdss.solve.search.iterated import IteratedLocalSearch, SearchBudget
-from fdss.solve.search.landscape import SlidingLandscape
+from fdss.solve.search.landscape import SlidingLandscape, WholeSizeLandscape
 from fdss.solve.search.local_search import LocalSearch
 from fdss.solve.search.polish import Sizing, polish
 from fdss.solve.search.starts import Rounding, learn_without_layout, search_sample
@@ -64,11 +64,24 @@ class LayoutSearch:
         try:
             with self._clock.stage("Exploring"):
                 self._search.explore(self._other_starts)
+            if self._sample.project.row_count("money_rules"):
+                with self._clock.stage("Exploring under the rules on money"):
+                    self._explore_whole_sizes()
         except Interrupted:
             with suppress(Interrupted):
                 self._incumbent.offer(self._search.ranked()[0], Clock(POLISH.grace_seconds), accuracy=ANY_PLAN)
             raise
         self._work_out(*self._options.clearly_different(self._search.ranked()))
+
+    def _explore_whole_sizes(self) -> None:
+        """Search again, from the best layouts so far, on a model that sees all of the rules on money."""
+        starts = self._options.clearly_different(self._search.ranked())
+        landscape = WholeSizeLandscape(self._sample, self._multipliers, self._clock)
+        budget = self._budget.times(SEARCH.money_rules_factor)
+        search = IteratedLocalSearch(landscape, self._clock, budget, self._crew.pass_on_reports)
+        search.begin(starts)
+        self._search = search
+        search.explore(starts[1:])
 
     def _within_the_rules(self, layout: Layout) -> Layout:
         """The layout, with whole sizes that keep the rules on mills if a few moves can do that."""

@@ -44,7 +44,7 @@ def test_the_first_page_says_what_to_do_and_then_the_risks(plans, tmp_path):
     order = (
         "What to do",
         "Build saw at near",
-        "undiscounted: 2.1 years",
+        "over not investing has not been worked out",
         "Cut 1,000 m³ a year",
         "Risks",
         "fall of 38%",
