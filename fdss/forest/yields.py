@@ -5,6 +5,8 @@ import pandas as pd
 
 from fdss.project.project import Project
 
+_NEAR_BEST_GROWTH = 0.95
+
 
 def positions(project: Project, table: str, keys: np.ndarray) -> np.ndarray:
     """The row of `table` that each key names; -1 for a blank."""
@@ -44,6 +46,12 @@ class YieldCurves:
         share = np.divide(age - self._age[below], span, out=np.zeros(len(age)), where=span > 0)[:, None]
         volume = self._volume[:, columns]
         return volume[below] * (1 - share) + volume[above] * share
+
+
+def mature_age(ages: np.ndarray, volumes: np.ndarray) -> float:
+    """The first listed age at which the mean annual growth is near its best."""
+    growth = np.divide(volumes, ages, out=np.zeros(len(ages)), where=ages > 0)
+    return float(ages[np.argmax(growth >= _NEAR_BEST_GROWTH * growth.max())])
 
 
 def with_supplied_rate(rates: np.ndarray) -> np.ndarray:
