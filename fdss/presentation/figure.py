@@ -121,6 +121,11 @@ class Line:
     values: np.ndarray
     dashed: bool = False
     dots: bool = False
+    joined: bool = True  # Else it is only its dots.
+
+    @property
+    def entry(self) -> Entry:
+        return Entry(self.name, self.colour, "disc" if not self.joined else "dashes" if self.dashed else "line")
 
 
 @dataclass(frozen=True)
@@ -143,7 +148,7 @@ class Plot:
     bars: Sequence[Bars] = ()
     lines: Sequence[Line] = ()
     notes: Sequence[Note] = ()
-    title: str = ""  # Shown for the top row of a figure's plots.
+    title: str = ""  # Shown for the top row of a figure's plots, and for the others if it differs.
     sideways: bool = False  # Places run downwards, and values to the right.
 
     @property
@@ -180,7 +185,7 @@ class Figure:
         entries = []
         for plot in self.plots:
             entries += [Entry(bars.name, bars.colour) for bars in plot.bars]
-            entries += [Entry(line.name, line.colour, "dashes" if line.dashed else "line") for line in plot.lines]
+            entries += [line.entry for line in plot.lines]
         return [entry for entry in dict.fromkeys(entries) if entry.name]
 
     def title_of(self, plot: Plot) -> str:

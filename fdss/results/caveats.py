@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from fdss.project.examples import tables_with_examples
+from fdss.project.fitted import origins_in_use
 from fdss.project.project import Project
 from fdss.project.schema import CLEAR_CUT, TABLES
 from fdss.project.supplied import SuppliedSchedules
@@ -19,7 +20,7 @@ _WORTH_TELLING = 0.05  # Of the harvest.
 
 def caveats(project: Project, schedule: pd.DataFrame, counts_money: bool) -> tuple[str, ...]:
     """Sentences for the notes of a plan with this schedule of cuts."""
-    notes = [_past_the_curves(project, schedule), _untold_stock(project)]
+    notes = [_fitted_curves(project, schedule), _past_the_curves(project, schedule), _untold_stock(project)]
     if counts_money:
         notes += [free_work(project), _free_regrowth(project, schedule), example_prices(project)]
         notes += [problem.message for problem in check_roads(project)]
@@ -28,6 +29,19 @@ def caveats(project: Project, schedule: pd.DataFrame, counts_money: bool) -> tup
             "This plan is for the harvest alone and counts no money, so the rules on money play no part in it."
         )
     return tuple(filter(None, notes))
+
+
+def _fitted_curves(project: Project, schedule: pd.DataFrame) -> str:
+    spans = {curve: (mark.youngest, mark.oldest) for curve, mark in origins_in_use(project).items() if mark.is_fitted}
+    if not spans:
+        return ""
+    note = "This plan rests on growth curves that were fitted to the stand register, and not on a yield table."
+    youngest, oldest = pd.DataFrame(spans, dtype=float).T.reindex(schedule["curve"]).to_numpy().T
+    ages, volumes = schedule["age"].to_numpy(dtype=float), schedule["volume"].to_numpy(dtype=float)
+    outside = volumes[schedule["curve"].isin(spans).to_numpy() & ~((ages >= youngest) & (ages <= oldest))].sum()
+    if outside > _WORTH_TELLING * volumes.sum():
+        note += f" {percent(outside / volumes.sum(), 0)} of the harvest is cut at ages where its curve is extrapolated."
+    return note
 
 
 def _past_the_curves(project: Project, schedule: pd.DataFrame) -> str:

@@ -165,7 +165,7 @@ class _PlotDrawing:
             points = np.array([self._point(*each) for each in zip(line.places, line.values, strict=True)])
             known = np.flatnonzero(np.isfinite(line.values))
             for run in np.split(known, np.flatnonzero(np.diff(known) > 1) + 1):  # A missing value breaks the line.
-                if len(run) > 1:
+                if line.joined and len(run) > 1:
                     self.group.add(PolyLine(points[run].ravel().tolist(), **look))
             for x, y in points[known].tolist() if line.dots else ():
                 self.group.add(Circle(x, y, 1.8, fillColor=colour, strokeColor=None))

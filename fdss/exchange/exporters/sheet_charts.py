@@ -81,7 +81,8 @@ class SheetCharts:
             chart = over
         for column, line in enumerate(plot.lines, 1 + len(plot.bars)):
             look = {"color": line.colour or _INK, "width": 1.75, "dash_type": "dash" if line.dashed else "solid"}
-            chart.add_series(cells(column) | {"line": look} | ({"marker": _dot(look["color"])} if line.dots else {}))
+            dots = {"marker": _dot(look["color"])} if line.dots else {}
+            chart.add_series(cells(column) | {"line": look if line.joined else {"none": True}} | dots)
         if not (plot.bars or plot.lines):  # The library refuses a chart without a series.
             chart.add_series(cells(1))
 
@@ -126,6 +127,8 @@ def _add_rings(chart: Any, rings: list[Note], placed: Placed) -> None:
 def _table_of(plot: Plot, title: str) -> ResultTable:
     """A row per place, and a column per series: first the bars, then the lines."""
     series: list[Bars | Line] = [*plot.bars, *plot.lines]
+    if len(series) == 1 and plot.lines and not (dots := plot.lines[0]).joined:  # Several may share a place.
+        return ResultTable(title, [numbers(plot.places.label, dots.places), amounts(dots.name, "", dots.values)])
     if plot.places.names:
         places = np.arange(len(plot.places.names))
         fields = [Field(plot.places.label, plot.places.names)]

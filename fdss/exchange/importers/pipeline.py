@@ -26,6 +26,7 @@ from fdss.exchange.importers.schedules.table import import_schedules
 from fdss.exchange.importers.stands.inventory import import_stands
 from fdss.exchange.importers.stands.joining import with_joined_table
 from fdss.exchange.importers.yields.curves import with_yields
+from fdss.exchange.importers.yields.register import with_fitted_curves_replaced
 from fdss.exchange.importers.yields.tables import Partners, read_yield_table
 from fdss.exchange.importers.yields.thinnings import with_stands_in_their_chains
 from fdss.project.geography import with_road_distances
@@ -200,10 +201,11 @@ def _import_yields(
         np.arange(project.row_count("stands")) + FIRST_DATA_ROW,
     )
     table = read_yield_table(session, project, reader, file, source, Partners(stands if len(stands) else None))
-    project = with_yields(session, project, table)
+    before, project = project, with_yields(session, project, table)
     matched = matching_curves(stands.keys(*table.stand_key), table.curves)
     if matched.any():
         project = project.with_cells("stands", "curve", matched != "", matched[matched != ""])
+    project = with_fitted_curves_replaced(session, before, project, matched != "")
     lacking = ~pd.Series(project.cells("stands", "curve")).isin(project.keys("curves")).to_numpy()
     session.report(
         stands.problems(

@@ -1,6 +1,7 @@
 """Draws a Figure: a grid of plots under one title and one legend."""
 
 import math
+from collections.abc import Sequence
 
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetrics, QPainter, QPen, QResizeEvent
@@ -11,7 +12,7 @@ from fdss.gui.charts.pane import Pane
 from fdss.gui.charts.picture import LEFT, MARGIN, Picture, write
 from fdss.gui.common.guard import guarded
 from fdss.gui.common.theme import scaled, tones
-from fdss.presentation.figure import Figure
+from fdss.presentation.figure import Figure, Plot
 
 
 @guarded
@@ -46,7 +47,7 @@ class Chart(Picture):
     def paint_over(self, painter: QPainter) -> None:
         painter.setFont(scaled(self.font(), 1, bold=True))
         line = self.fontMetrics().height()
-        for plot, pane in zip(self.figure.plots[: self.figure.columns], self._panes, strict=False):
+        for plot, pane in zip(self._titled, self._panes, strict=False):
             above = pane.box.geometry()
             above.setRect(above.left(), above.top() - line - 3, above.width(), line)
             write(painter, above, plot.title, tones().muted, Qt.AlignmentFlag.AlignCenter)
@@ -78,6 +79,13 @@ class Chart(Picture):
         self._lay_out()
 
     @property
+    def _titled(self) -> Sequence[Plot]:
+        """The top row, or every plot if those below have titles of their own."""
+        plots, columns = self.figure.plots, self.figure.columns
+        differ = any(plot.title not in ("", plots[at % columns].title) for at, plot in enumerate(plots))
+        return plots if differ else plots[:columns]
+
+    @property
     def _small_font(self) -> QFont:
         return scaled(self.font(), 0.92)
 
@@ -94,10 +102,11 @@ class Chart(Picture):
         if not plots:
             return
         top = max((box.bottom() for box in self._legend_boxes()), default=self.header_height) + line / 2
-        top += line * any(plot.title for plot in plots[:columns])
+        above = line + 6 if len(self._titled) > columns else 0
+        top += line * (not above and any(plot.title for plot in plots[:columns]))
         width, height = (self.width() - 2 * MARGIN) / columns, (self.height() - top) / math.ceil(len(plots) / columns)
         panes = self._panes[: len(plots)]
         left = max(pane.left_axis.room for pane in panes)
         for position, pane in enumerate(panes):
             row, column = divmod(position, columns)
-            pane.place(QRectF(6 + column * width, top + row * height, width - 6, height - 6), left)
+            pane.place(QRectF(6 + column * width, top + row * height + above, width - 6, height - 6 - above), left)

@@ -70,7 +70,8 @@ class Pane:
                 colour, width=_LINE_WIDTH, style=Qt.PenStyle.DashLine if line.dashed else Qt.PenStyle.SolidLine
             )
             xy = (line.values, line.places) if plot.sideways else (line.places, line.values)
-            self.box.addItem(_Curve(*xy, pen=pen, antialias=True, connect="finite"))
+            if line.joined:
+                self.box.addItem(_Curve(*xy, pen=pen, antialias=True, connect="finite"))
             if line.dots:
                 self.box.addItem(
                     pg.ScatterPlotItem(*xy, size=7, pen=None, brush=colour, useCache=False, antialias=True)

@@ -45,7 +45,7 @@ class Choices(Card):
             button.setChecked(is_used and self.values[position] == current)
             if is_used:
                 value = self.values[position]
-                is_a_sum = answer.question.takes_several and value not in answer.options
+                is_a_sum = answer.question.takes_several and bool(value) and value not in answer.options
                 name = "All of these" if is_a_sum else answer.options.get(value, value) or NONE
                 button.setText(
                     menu_text(self.fontMetrics().elidedText(name, Qt.TextElideMode.ElideMiddle, _NAME_WIDTH))

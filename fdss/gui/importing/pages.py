@@ -36,7 +36,8 @@ PAGES = {
     "yields": WizardPage(
         "Yields",
         "How do the stands grow?",
-        "Each stand needs a curve of volume by age. Stands and curves are linked by a key of one or more columns.",
+        "Each stand needs a curve of volume by age. A yield table is linked to the stands by a key of one or more "
+        "columns. Without one, curves can be fitted to the stands' own volumes.",
     ),
     "actions": WizardPage(
         "Actions",

@@ -10,13 +10,15 @@ from fdss.exchange.importers.mapping.source_table import Source
 from fdss.exchange.importers.pipeline import ImportResult
 from fdss.exchange.importers.readers.sheet_tables import column_letter
 from fdss.gui.charts.chart import Chart
-from fdss.gui.common.widgets import Elided, column
+from fdss.gui.charts.controls import choice_box, offer
+from fdss.gui.common.widgets import Elided, column, row
 from fdss.gui.map.canvas import MapCanvas
 from fdss.gui.map.drawing import backdrop
 from fdss.gui.pages.inventory_charts import histogram, yield_curves
 from fdss.gui.pages.sheet_view import SheetView
 from fdss.presentation.content import Content
 from fdss.presentation.figure import Figure
+from fdss.presentation.fitted_curves import fitted_curves
 from fdss.presentation.map.base_map import BaseMap
 from fdss.presentation.map.network import network
 from fdss.presentation.map.shading import ALL_PERIODS, shadings
@@ -36,16 +38,21 @@ class Preview(QWidget):
         self.stack = QStackedWidget()
         for view in (self.table, self.chart, self.map):
             self.stack.addWidget(view)
-        self.setLayout(column(self.caption, self.stack, spacing=4))
+        self.curve, self._last = choice_box("Curve"), ("file", ImportResult())
+        self.curve.activated.connect(lambda: self.show_step(*self._last))
+        self.setLayout(column(row(self.caption, self.curve), self.stack, spacing=4))
 
     def show_step(self, step: str, outcome: ImportResult) -> None:
-        project = outcome.draft
+        project, self._last = outcome.draft, (step, outcome)
+        self.curve.setVisible(step == "yields" and bool(project) and "stands.standing_volume" in outcome.answers)
         if step == "file":
             self._show_file(outcome)
         elif step == "yields" and outcome.yield_source is not None:
             self._show_table(
                 "The yield table, and what each column is used as", _used(outcome.yield_source, outcome, True)
             )
+        elif project and step == "yields" and "stands.standing_volume" in outcome.answers:
+            self._show_chart("Do the curves follow the stands?", fitted_curves(project, self._pick_curve))
         elif step == "gaps" and outcome.source is not None:
             rows = np.array(outcome.incomplete, dtype=int)
             self._show_table(
@@ -72,6 +79,9 @@ class Preview(QWidget):
             self._show_table(f"The table {TABLES[outcome.table].title}, as it will be", _result(project, outcome.table))
         elif outcome.source is not None:
             self._show_table("The file's columns, and what each is used as", _used(outcome.source, outcome, False))
+
+    def _pick_curve(self, name: str, choices: list[str]) -> str:
+        return offer(self.curve, choices)
 
     def _show_file(self, outcome: ImportResult) -> None:
         grid = outcome.file.grids.get(outcome.sheet) if outcome.file else None

@@ -11,12 +11,13 @@ from PySide6.QtWidgets import QWidget
 from fdss.gui.common.names import in_order, name_ranks
 from fdss.gui.pages.paged_view import Page, PagedView
 from fdss.gui.state.document import Document
-from fdss.presentation import colours
+from fdss.presentation import colours, fitted_curves
 from fdss.presentation.attributes import attribute_names, attribute_unit, attribute_values
 from fdss.presentation.content import Content, Pick
 from fdss.presentation.figure import Axis, Figure, Line, Plot, largest, stacked, with_rest
 from fdss.presentation.table import Field, ResultTable, amounts, numbers
 from fdss.project.columns import title_of
+from fdss.project.fitted import origins_in_use
 from fdss.project.project import Project
 from fdss.results.formatting import round_step
 
@@ -39,9 +40,11 @@ class ForestCharts(PagedView):
 
     def pages(self) -> Sequence[Page]:
         project = self.document.project
+        fitted = Page(fitted_curves.TITLE, lambda pick: fitted_curves.fitted_curves(project, pick, room=3))
         return [
             Page(INVENTORY, lambda pick: histogram(project, pick)),
             Page(YIELDS, lambda pick: yield_curves(project, self.document.selected("curves"), pick)),
+            *([fitted] if origins_in_use(project) else []),
         ]
 
     def show_table(self, table: str) -> None:

@@ -142,6 +142,7 @@ class Menus(QObject):
             self, "Remove the e&xamples…", partial(commands.remove_examples, self._window, self._document)
         )
         helpers = self._with_project(
+            action(self, "&Yield curve from figures…", self._type_curve),
             action(self, "Add a tr&eatment…", self._add_treatment),
             action(self, "&Mill types…", partial(commands.edit_mill_types, self._window, self._document, 0)),
             examples,
@@ -183,6 +184,16 @@ class Menus(QObject):
         if prompts.accepted(dialog):
             document.edit(dialog.windowTitle(), dialog.project)
             document.go_to(dialog.table)
+
+    def _type_curve(self) -> None:
+        from fdss.gui.dialogs.typed_curve import TypedCurveDialog  # Its chart is slow to load.
+
+        document = self._document
+        document.committing.emit()
+        dialog = TypedCurveDialog(document.project, self._window)
+        if prompts.accepted(dialog):
+            document.edit(dialog.windowTitle(), dialog.project)
+            document.go_to("curves")
 
     def _plan_menu(self) -> None:
         solving = self._bench.panel.solve_bar

@@ -3,9 +3,11 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from fdss.presentation import fitted_curves
 from fdss.presentation.content import Content, Pick
 from fdss.presentation.shown import Shown
 from fdss.presentation.topics import carbon, decisions, forest, mills, money, money_rules, parties, treatments, why
+from fdss.project.fitted import origins_in_use
 from fdss.project.project import Project
 from fdss.results.plan import Plan
 
@@ -68,6 +70,13 @@ TOPICS = (
     Topic("Growing stock", forest.growing_stock, FOREST),
     Topic("Age classes", forest.age_classes, FOREST),
     Topic("Carbon", carbon.carbon, FOREST, used_by=lambda project: project.has_carbon),
+    Topic(
+        fitted_curves.TITLE,
+        lambda shown, pick: fitted_curves.fitted_curves(shown.project, pick),
+        FOREST,
+        one_plan=True,
+        used_by=lambda project: bool(origins_in_use(project)),
+    ),
     Topic("Other layouts", why.alternatives, WHY, sheet=WHY, needs_npv=True, one_plan=True, used_by=_has_mills),
     Topic("Capacity values", why.capacity_values, WHY, sheet=WHY, needs_npv=True, one_plan=True, used_by=_has_mills),
     Topic("Rule costs", why.rule_costs, WHY, sheet=WHY, one_plan=True),

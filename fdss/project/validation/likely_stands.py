@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from fdss.project.cells import as_text
+from fdss.project.fitted import REGISTER_VOLUME
 from fdss.project.problems import Problem
 from fdss.project.project import Project
 from fdss.project.schema import TABLES
@@ -36,7 +37,7 @@ def check_stands(project: Project) -> Iterator[Problem]:
         sound(project, "stands", "area"),
         sound(project, "stands", "age"),
     )
-    yield from _check_stocking(sound(project, "stands", "stocking"))
+    yield from _check_stocking(sound(project, "stands", "stocking"), REGISTER_VOLUME in project.column_names("stands"))
     yield from _check_sums(names, areas, np.isnan(ages) | (project.cells("stands", "curve") == ""))
     yield from _check_repeats(names, areas)
     yield from _check_twins(names, areas, ages)
@@ -121,9 +122,10 @@ def _goes_with_the_curve(cells: np.ndarray, curves: np.ndarray) -> bool:
     return 2 < len(set(cells)) < len(cells) / 2 and len(set(zip(cells, curves, strict=True))) == len(set(curves))
 
 
-def _check_stocking(stocking: np.ndarray) -> Iterator[Problem]:
+def _check_stocking(stocking: np.ndarray, is_from_volumes: bool) -> Iterator[Problem]:
     high = (stocking >= _HIGH_STOCKING) & (stocking < 5)  # From 5 up it is taken for a percentage.
-    message = "A stocking of {0:g} is {0:.0%} of the curve's volume. Is it a class, and not a share?"
+    doubt = "Are the register's age and volume right?" if is_from_volumes else "Is it a class, and not a share?"
+    message = "A stocking of {0:g} is {0:.0%} of the curve's volume. " + doubt
     yield from each("stands", "stocking", high, lambda at: message.format(stocking[at]), warning)
     stocked = np.nan_to_num(stocking, nan=1.0)
     stocked = stocked[stocked > 0]

@@ -26,6 +26,7 @@ from fdss.exchange.importers.stands.shares import Parts, split_by_shares
 from fdss.exchange.importers.stands.stocking import as_shares, stocking_column
 from fdss.exchange.importers.stands.unread_parts import report_unread_parts, report_unused_columns
 from fdss.exchange.importers.yields.assignment import StandCurves, find_curves
+from fdss.exchange.importers.yields.register_columns import Surveyed
 from fdss.exchange.importers.yields.table_shape import guess_class_years
 from fdss.exchange.importers.yields.tables import Partners
 from fdss.exchange.importers.yields.woodstock import from_woodstock
@@ -73,6 +74,8 @@ def import_stands(
         ages = source.numbers(age) * years_per_age
     else:
         ages = read_ages(session, source, age, lambda: guess_class_years(reader, file))
+    surveyed_ages = ages
+    if age and not file.woodstock:
         ages, survey = aged_since_survey(session, source, age, ages)
     cells = {"stand": names, "area": areas, "age": ages}
     cells["harvestable"] = np.where(shares > 0, "yes", "no").astype(object)
@@ -82,10 +85,14 @@ def import_stands(
     if file.woodstock:
         curves: StandCurves = from_woodstock(session, project, file.woodstock, years_per_age)
     else:
-        curves = find_curves(session, project, reader, file, sheet, Partners(source, (area, age), areas))
+        surveyed = Surveyed(source, surveyed_ages, areas, areas / parts.shares if parts else areas, staying)
+        curves = find_curves(session, project, reader, file, sheet, Partners(source, (area, age), areas), surveyed)
+    if curves.fitted:
+        cells |= {"age": ages + curves.fitted.age_shifts, "stocking": curves.fitted.stockings}
+        amounts = [column for column in amounts if column not in session.columns("stands.stocking")]
     if not curves.project.row_count("curves"):
-        message = "There are no yield curves yet. Import or enter them before you solve."
-        session.warn("yields", message, remedy="" if file.woodstock else "yields")
+        message = "There are no yield curves yet. Import or enter them, or fit them to the register's volumes."
+        session.warn("yields", message, remedy="" if file.woodstock else "yields curves_from")
     if not file.woodstock:
         session.step = "columns"
         report_unused_columns(session, whole, written)
@@ -120,9 +127,9 @@ def import_stands(
     project, cells["region"], region = group_into_regions(session, project, reader, source, places, cells, staying)
     # Columns whose content now stands unchanged in one of the table's own are not kept twice.
     copied = [area, region, survey, *amounts, *(key[0] for key in (name_columns, curves.key) if len(key) == 1)]
-    copied += [age] if age and np.array_equal(source.numbers(age), ages, equal_nan=True) else []
+    copied += [age] if age and np.array_equal(source.numbers(age), cells["age"], equal_nan=True) else []
     copied += [column for column in source.columns if folded(column) == "harvestable"]
-    cells |= own_columns(source, "stands", copied)
+    cells |= own_columns(source, "stands", copied) | (curves.fitted.noted if curves.fitted else {})
     cells, positions = with_reserves_apart(cells, shares, staying)
     session.stand_rows = source.rows[positions]
     return project.with_tables({"stands": _frame(cells)})

@@ -40,6 +40,7 @@ def report_unused_columns(session: ImportSession, source: Source, areas: np.ndar
     states = mentioning(HARVESTABLE, source, unused) + [column for column in unused if _holds_states(source, column)]
     tell("stands.harvestable", states, "This may say which stands can be cut, but is not used. All are harvestable.")
     stockings = [c for c in mentioning(STOCKING, source, unused) if not has_word(source.heading(c), "per", "measure")]
+    stockings = [] if "stands.standing_volume" in session.answers else stockings
     tell("stands.stocking", stockings, "This is not read as the stocking, so every stand carries its curve's volume.")
     if "stands.curve" in session.answers and session.answers["stands.curve"].value:
         shares = share_columns(source)

@@ -1,4 +1,4 @@
-"""Finding each stand's yield curve: in a yield table, the growth model or the project."""
+"""Finding each stand's yield curve: in a yield table, the growth model or the project, or by a fit."""
 
 from dataclasses import dataclass
 
@@ -13,8 +13,11 @@ from fdss.exchange.importers.mapping.source_table import Source
 from fdss.exchange.importers.readers.opening import Reader, SourceFile, choose_sheet, open_asking
 from fdss.exchange.importers.yields.curves import with_yields
 from fdss.exchange.importers.yields.growth_model import from_growth_model, growth_model_fits
+from fdss.exchange.importers.yields.register import FittedStands, from_register
+from fdss.exchange.importers.yields.register_columns import STANDING, Surveyed, is_register
 from fdss.exchange.importers.yields.table_shape import describes_stands, has_curves_of, yield_table_fitness
 from fdss.exchange.importers.yields.tables import Partners, ask_stand_key, read_yield_table
+from fdss.project.fitted import origins_in_use
 from fdss.project.project import Project
 
 
@@ -25,6 +28,7 @@ class StandCurves:
     key: tuple[str, ...] = ()  # The stands' columns that name it.
     operable: np.ndarray | None = None
     first_periods: np.ndarray | None = None  # Of stands that are locked; NaN for the others.
+    fitted: FittedStands | None = None
 
 
 def find_curves(
@@ -34,6 +38,7 @@ def find_curves(
     file: SourceFile,
     sheet: str,
     partners: Partners,
+    surveyed: Surveyed,
 ) -> StandCurves:
     """`sheet` is the one that holds the stands."""
     stands, used = partners.stands, partners.excluded
@@ -42,11 +47,16 @@ def find_curves(
     others = _yield_sheets(file, [other for other in file.sheets if other not in taken], stands, used, trusting=True)
     beside = "" if others or project.row_count("curves") else _yield_file_beside(reader, file, stands, used)
     guess = (
-        ("file", "a file beside it has matching curves") if beside else _guess_origin(session, project, stands, others)
+        ("file", "a file beside it has matching curves")
+        if beside
+        else _guess_origin(session, project, surveyed, others)
     )
     origin = session.text("curves_from", *guess)
     if origin == "growth_model":
         return StandCurves(*from_growth_model(session, project, stands))
+    if origin == "register":
+        fitted = from_register(session, project, surveyed)
+        return StandCurves(fitted.project, fitted.curves, fitted=fitted)
     if origin == "file":
         session.text("yields", beside, "its curves match the stands" if beside else "")
         project, key, curves = _from_file(session, project, reader, file, partners, others)
@@ -63,16 +73,25 @@ def find_curves(
     return StandCurves(project, np.full(len(stands), "") if origin == "none" else matching_curves(names, curves), key)
 
 
-def _guess_origin(session: ImportSession, project: Project, stands: Source, yield_sheets: list[str]) -> tuple[str, str]:
+def _guess_origin(
+    session: ImportSession, project: Project, surveyed: Surveyed, yield_sheets: list[str]
+) -> tuple[str, str]:
+    stands = surveyed.source
     if session.is_given("yields") or session.is_given("yields_sheet"):
         return "file", ""
     if yield_sheets:
         return "file", "the file also holds a yield table"
+    if session.is_given(STANDING):
+        return "register", ""
+    if origins_in_use(project) and is_register(session, surveyed):
+        return "register", "the project has no yield table"
     if project.row_count("curves") and partner(stands, "curve", project.keys("curves"))[0] > 1:
         return "project", "the stands name the project's curves"
     if growth_model_fits(session, stands):
         return "growth_model", "the stands have a site class and a cover"
-    return ("project", "the project has curves") if project.row_count("curves") else ("none", "")
+    if project.row_count("curves"):
+        return "project", "the project has curves"
+    return ("register", "there is no yield table") if is_register(session, surveyed) else ("none", "")
 
 
 def _yield_sheets(

@@ -21,6 +21,8 @@ from fdss.exchange.importers.mapping.session import ASSUMED, ImportSession
 from fdss.exchange.importers.mapping.upsert import with_new_rows
 from fdss.exchange.importers.yields.tables import YieldTable
 from fdss.exchange.importers.yields.thinnings import with_thinnings, without_thinnings
+from fdss.forest.yields import mature_age
+from fdss.project.fitted import UNMARKED, origins, with_origin
 from fdss.project.project import Project
 from fdss.project.units import HECTARE, ROUGH_CUBIC_METRES, SQUARE_METRES
 from fdss.project.validation.likely_growth import HIGHEST_VOLUME
@@ -29,7 +31,6 @@ from fdss.results.formatting import number
 EXAMPLE_SHARES = "sawlog=0.5, pulpwood=0.4"
 _EXACT_CUBIC_METRES = {"m3": 1.0, "ft3": 0.028316846592}
 _SHARE = re.compile(r"\s*([^=,;]+?)\s*=\s*(\d+(?:[.,]\d+)?|\.\d+)\s*(%?)\s*(?:[,;]|$)")
-_NEAR_BEST_GROWTH = 0.95
 _LOWEST_VOLUME = 10  # m³/ha. A unit that gives less is not offered first.
 
 
@@ -44,6 +45,8 @@ def with_yields(
     project, volumes, _ = in_project_terms(session, without_thinnings(project, table.curves), table, areas)
     woods = volumes[[column for column in volumes.columns if column in project.keys("wood_types")]]
     project = _with_curves(session, project, woods.sum(axis=1), rules)
+    if marked := origins(project).keys() & set(table.curves):
+        project = with_origin(project, dict.fromkeys(marked, UNMARKED))
     kept = project["yields"][~project["yields"]["curve"].isin(table.curves)]
     project = project.with_tables({"yields": pd.concat([kept, volumes.reset_index()], ignore_index=True)})
     return with_thinnings(project, table.curves)
@@ -65,7 +68,9 @@ def in_project_terms(
     remarks = [text for text in (session.yield_source.remarks if session.yield_source else ()) if volume_unit_in(text)]
     peaks = woods.sum(axis=1).groupby(level="curve").max()
     sizes = None if areas is None else areas.reindex(peaks.index).to_numpy()
-    project, factors = volume_factors(session, project, table.heading, peaks.to_numpy(), sizes, remarks)
+    factors = np.ones(len(peaks))
+    if not table.in_project_units:
+        project, factors = volume_factors(session, project, table.heading, peaks.to_numpy(), sizes, remarks)
     factor = pd.Series(factors, peaks.index).reindex(woods.index.get_level_values("curve")).to_numpy()
     woods, logs = woods.mul(factor, axis=0), _named_as_in(project, "log_types", table.logs).mul(factor, axis=0)
     owners = {log: _wood_of(project, log, logs[log], woods) for log in logs.columns}
@@ -216,13 +221,7 @@ def _with_curves(
     youngest, oldest = session.number("min_age", None), session.number("max_age", None)
     rows = []
     for curve, points in volumes.groupby(level="curve", sort=False):
-        mature = _mature_age(points.index.get_level_values("age").to_numpy(), points.to_numpy())
+        mature = mature_age(points.index.get_level_values("age").to_numpy(), points.to_numpy())
         first = min(mature, oldest or mature) if youngest is None else youngest
         rows.append({"curve": curve, "min_age": first, "max_age": oldest})
     return with_new_rows(project, "curves", rows)
-
-
-def _mature_age(ages: np.ndarray, volumes: np.ndarray) -> float:
-    """The first listed age at which the mean annual growth is near its best."""
-    growth = np.divide(volumes, ages, out=np.zeros(len(ages)), where=ages > 0)
-    return float(ages[np.argmax(growth >= _NEAR_BEST_GROWTH * growth.max())])

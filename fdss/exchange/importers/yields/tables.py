@@ -29,6 +29,7 @@ class YieldTable:
     logs: pd.DataFrame  # Likewise, per log type.
     heading: str  # Text that may name the unit.
     stand_key: tuple[str, ...] = ()  # The stands' columns that name their curve.
+    in_project_units: bool = False
 
     @property
     def curves(self) -> list[str]:
