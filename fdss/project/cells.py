@@ -10,7 +10,10 @@ from fdss.project.columns import Column
 
 UNCALCULATED = "#FORMULA"  # Stands for a workbook formula that was saved without its value.
 
-_YES_NO = dict.fromkeys(("yes", "y", "true", "1"), "yes") | dict.fromkeys(("no", "n", "false", "0"), "no")
+# Excel writes TRUE and FALSE into a CSV file in its own language.
+_TRUE = "yes y 1 true wahr vrai verdadero verdadeiro vero waar sant sann sand tosi prawda pravda igaz истина"
+_FALSE = "no n 0 false falsch faux falso onwaar falskt usann falsk epätosi fałsz nepravda hamis ложь"
+_YES_NO = dict.fromkeys(_TRUE.split(), "yes") | dict.fromkeys(_FALSE.split(), "no")
 
 
 def as_text(cell: Any) -> str:

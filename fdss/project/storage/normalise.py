@@ -2,14 +2,15 @@
 
 import itertools
 import re
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 from fdss.project.cells import as_text
 from fdss.project.columns import Column
-from fdss.project.problems import InputError, Problem
+from fdss.project.problems import InputError, Problem, closest
 from fdss.project.schema import SETTINGS, TABLES, VOLUME_TABLES, table_schema
+from fdss.project.settings import OWN_PREFIX
 from fdss.project.tabular.grid import Grid
 from fdss.project.tabular.number_parsing import ambiguity, could_be_thousands, decimal_marks, read_number, read_numbers
 from fdss.project.tabular.table_detection import Extract, clean_key, clean_text, extract_table, find_header, plain_name
@@ -64,7 +65,7 @@ def normalise(grids: Mapping[str, Grid]) -> Normalised:
             errors += error.problems
             continue
         normalised.tables[name], normalised.file_rows[name] = dict(extract.columns), extract.file_rows
-        normalised.warnings += extract.warnings
+        normalised.warnings += extract.warnings + _misnamed(name, extract.columns, grids)
         numeric = (cells for heading, cells in extract.columns.items() if _may_hold_numbers(name, heading))
         marks[name] = decimal_marks(itertools.chain.from_iterable(numeric))
     for name, columns in normalised.tables.items():
@@ -78,6 +79,16 @@ def normalise(grids: Mapping[str, Grid]) -> Normalised:
         raise InputError(errors)
     normalised.tables = {name: normalised.tables[name] for name in grids}
     return normalised
+
+
+def _misnamed(name: str, headings: Iterable[str], tables: Iterable[str]) -> list[Problem]:
+    """A warning for a table of the user's own that has nearly the name, and the columns, of one that is not there."""
+    like = None if name in TABLES or name.startswith(OWN_PREFIX) else closest(name, set(TABLES) - set(tables))
+    needed = {plain_name(column.name) for column in TABLES[like].columns if column.required} if like else None
+    if not (needed and needed <= set(map(plain_name, headings))):
+        return []
+    message = f"This table is kept but not used. If it is the table {like}, give it that name."
+    return [Problem("warning", name, None, None, message)]
 
 
 def _expected_headings(table: str, read: Normalised) -> list[str]:

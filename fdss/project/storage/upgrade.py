@@ -233,6 +233,9 @@ def with_own_names_moved(grids: Mapping[str, Grid], origin: Origin, renaming: Re
     for table, grid in grids.items():
         if table in own:
             moved[renaming.table(table, grids)] = grid
+            if not origin.is_as_written and table not in origin.listed and (lacking := _lacking(table, grid)):
+                message = f"To be read as fdss's table, it needs the column {' and the column '.join(lacking)}."
+                renaming.warnings.append(Problem("warning", table, None, None, message))
         elif table in TABLES and grid.rows:
             moved[table] = _with_own_columns_moved(table, grid, origin, has_treatments, renaming)
         else:
@@ -265,12 +268,20 @@ def _with_own_columns_moved(table: str, grid: Grid, origin: Origin, has_treatmen
     return replace(grid, rows=[*grid.rows[:at], headings, *grid.rows[at + 1 :]])
 
 
+def _headings(table: str, grid: Grid) -> set[str]:
+    return set(map(plain_name, grid.rows[find_header(grid, TABLES[table].column_names)] if grid.rows else [])) - {""}
+
+
+def _lacking(table: str, grid: Grid) -> list[str]:
+    """The required columns that the sheet does not have."""
+    headings = _headings(table, grid)
+    return [each.name for each in TABLES[table].columns if each.required and plain_name(each.name) not in headings]
+
+
 def _is_ours(table: str, grid: Grid) -> bool:
-    schema = TABLES[table]
-    headings = set(map(plain_name, grid.rows[find_header(grid, schema.column_names)] if grid.rows else [])) - {""}
-    known = headings & set(map(plain_name, schema.column_names))
-    required = {plain_name(column.name) for column in schema.columns if column.required}
-    return not headings or required <= known or len(known) >= max(_TELLING_HEADINGS, 0.7 * len(headings))
+    headings = _headings(table, grid)
+    known = headings & set(map(plain_name, TABLES[table].column_names))
+    return not headings or not _lacking(table, grid) or len(known) >= max(_TELLING_HEADINGS, 0.7 * len(headings))
 
 
 def _cannot_be_ours(column: Column, filled: list[Any], has_treatments: bool) -> bool:

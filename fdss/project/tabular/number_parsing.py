@@ -11,6 +11,11 @@ import numpy as np
 from fdss.project.cells import as_number, as_text
 
 _PADDING = " \t\r\n\0$€£¥"  # Excel writes the currency sign of a formatted cell into CSV.
+# Excel's formats for money: $(1,250.50), (1,250.50), -$1,250.50, and for 0 a dash with a sign or with padding.
+_ACCOUNTING = re.compile(
+    r"\s*(?:(?:[$€£¥]\s*\(|\([$€£¥])(\d[\d.,]*)\)|\((\d[\d.,]*[.,]\d\d)\)|-\s*[$€£¥]\s*(\d[\d.,]*)"
+    r"|[$€£¥]\s*-|-\s*[$€£¥]|-\s\s)\s*"
+)
 _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 
 
@@ -91,6 +96,8 @@ def is_number(cell: Any) -> bool:
 
 
 def _plain(text: str) -> str:
+    if ("(" in text or "-" in text) and (money := _ACCOUNTING.fullmatch(text)):
+        return f"-{money[1] or money[2] or money[3]}" if any(money.groups()) else "0"
     if text.isascii():
         return text.strip(_PADDING)
     # Only spaces and full-width forms are folded: a superscript must not become a digit.

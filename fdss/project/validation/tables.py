@@ -65,12 +65,20 @@ def _similar_heading(column: Column, own: list[str]) -> str | None:
     begins_alike = (
         name for name in own if len(column.name) > 2 and plain_name(name).startswith(plain_name(column.name))
     )
-    return closest(column.name, own) or next(begins_alike, None)
+    return closest(column.name, own) or next(
+        (name for name in own if _spells_out(name, column.name)), next(begins_alike, None)
+    )
 
 
 def _is_slip(heading: str, name: str) -> bool:
-    """Whether a heading is the name mistyped, or with a unit in brackets, rather than another word."""
-    return abs(len(plain_name(heading.split("(")[0])) - len(plain_name(name))) <= 1
+    """Whether a heading is the name mistyped, spelt out or with a unit in brackets, rather than another word."""
+    return _spells_out(heading, name) or abs(len(plain_name(heading.split("(")[0])) - len(plain_name(name))) <= 1
+
+
+def _spells_out(heading: str, name: str) -> bool:
+    """As 'minimum age' does min_age."""
+    words, parts = heading.split("(")[0].lower().replace("_", " ").split(), name.split("_")
+    return len(words) == len(parts) > 1 and all(map(str.startswith, words, parts))
 
 
 def _column_key(project: Project, table: str, name: str) -> Hashable:
