@@ -27,7 +27,7 @@ it, so begin with FILE alone. In doubt, the import stops and names the flag."""
 def add_parser(subparsers: Any) -> None:
     parser = subparsers.add_parser(
         "import",
-        help="read an inventory, yields, regions, sites, mills, schedules or roads",
+        help="read an inventory, yields, regions, sites, mills, schedules, roads or prices",
         usage="fdss import FILE [--map COLUMN=SOURCE_COLUMN ...] [--into PROJECT] [--json] [choices]",
         description=_DESCRIPTION,
         epilog=_columns_help(),
@@ -66,7 +66,7 @@ def _columns_of(table: str) -> str:
 def _columns_help() -> str:
     lines = [
         textwrap.fill(_columns_of(table), 78, initial_indent=f"  {table:11}", subsequent_indent=" " * 13)
-        for table in (*IMPORTED_TABLES, "join")
+        for table in ("file", *IMPORTED_TABLES, "join")
     ]
     examples = "--map area=HA, --map curve=Species+Site, --map yields.age=Year; for none, --map region="
     return "\n".join(["columns for --map:", *lines, "", textwrap.fill(f"As in: {examples}", 78)])

@@ -15,11 +15,13 @@ from fdss.exchange.importers.detect import choose_table, fitness
 from fdss.exchange.importers.mapping.gathering import gathered_problems
 from fdss.exchange.importers.mapping.headings import plain
 from fdss.exchange.importers.mapping.key_matching import matching_curves
+from fdss.exchange.importers.mapping.row_filter import chosen_rows
 from fdss.exchange.importers.mapping.session import Answer, ImportSession, Step, read_mapping
 from fdss.exchange.importers.mapping.source_table import Source
 from fdss.exchange.importers.mapping.upsert import with_new_rows
 from fdss.exchange.importers.places.mills import import_mills, import_sites
 from fdss.exchange.importers.places.regions import import_regions
+from fdss.exchange.importers.prices import import_prices
 from fdss.exchange.importers.readers.opening import Reader, SourceFile, choose_sheet, open_asking
 from fdss.exchange.importers.roads.distances import import_roads
 from fdss.exchange.importers.schedules.table import import_schedules
@@ -41,7 +43,7 @@ _AFFECTED = {
     "stands": ("stands", "yields", "sites"),
     "yields": ("stands", "yields"),
     **dict.fromkeys(("regions", "sites", "mills"), ("sites",)),
-    **dict.fromkeys(("schedules", "roads"), ()),
+    **dict.fromkeys(("schedules", "roads", "prices"), ()),
 }
 _IMPORTS = {
     "regions": import_regions,
@@ -49,6 +51,7 @@ _IMPORTS = {
     "mills": import_mills,
     "schedules": import_schedules,
     "roads": import_roads,
+    "prices": import_prices,
 }
 
 
@@ -122,6 +125,10 @@ def _imported(
     source = outcome.source = file.table(session, sheet)
     if table == "stands":
         source = outcome.source = with_joined_table(session, reader, file, sheet, source)
+    question = "yields.filter" if table == "yields" else "file.filter"
+    if not file.woodstock:
+        source = outcome.source = chosen_rows(session, source, question, "keep", are_stands=table == "stands")
+    if table == "stands":
         project = import_stands(session, before, reader, file, sheet, source)
     elif table == "yields":
         project = _import_yields(session, before, reader, file, source)

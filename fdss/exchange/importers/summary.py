@@ -35,6 +35,13 @@ def summary_lines(outcome: ImportResult) -> list[str]:
         ]
     elif outcome.table == "schedules":
         lines = _of_schedules(project)
+    elif outcome.table == "prices":
+        trends = project["period_factors"]
+        priced = len(trends[trends["column"] == "price"].drop_duplicates(["table", "row"]))
+        lines = [
+            f"{counted(len(outcome.source), 'row')} of prices",
+            f"The project then has {counted(priced, 'price')} with a trend.",
+        ]
     elif outcome.table == "roads":
         lines = _of_roads(project, len(outcome.source))
     else:

@@ -26,7 +26,7 @@ PAGES = {
     "schedules": WizardPage(
         "Schedules",
         "What does each schedule do?",
-        "Wood and money must be per unit of area. Columns that you do not choose are not imported.",
+        "Wood and money may be per unit of area or per stand. Columns that you do not choose are not imported.",
     ),
     "roads": WizardPage(
         "Roads",

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 from PySide6.QtWidgets import QStackedWidget, QWidget
+from xlsxwriter.utility import xl_col_to_name
 
 from fdss.exchange.importers.mapping.source_table import Source
 from fdss.exchange.importers.pipeline import ImportResult
-from fdss.exchange.importers.readers.sheet_tables import column_letter
 from fdss.gui.charts.chart import Chart
 from fdss.gui.charts.controls import choice_box, offer
 from fdss.gui.common.widgets import Elided, column, row
@@ -76,7 +76,8 @@ class Preview(QWidget):
         ):
             self._show_map(project)
         elif project and step == "review":
-            self._show_table(f"The table {TABLES[outcome.table].title}, as it will be", _result(project, outcome.table))
+            table = {"mills": "existing_mills", "prices": "period_factors"}.get(outcome.table, outcome.table)
+            self._show_table(f"The table {TABLES[table].title}, as it will be", _result(project, table))
         elif outcome.source is not None:
             self._show_table("The file's columns, and what each is used as", _used(outcome.source, outcome, False))
 
@@ -93,7 +94,7 @@ class Preview(QWidget):
             ]
             for at in range(min(max(map(len, rows), default=0), _COLUMNS)):
                 fields.append(
-                    Field(column_letter(at), _texts([cells[at] if at < len(cells) else "" for cells in rows]))
+                    Field(xl_col_to_name(at), _texts([cells[at] if at < len(cells) else "" for cells in rows]))
                 )
             self._show_table("The top of the file, as it is", fields)
         elif outcome.source is not None:

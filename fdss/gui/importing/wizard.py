@@ -5,19 +5,19 @@ from concurrent.futures import Future
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QMargins, QSize, Qt
+from PySide6.QtCore import QMargins, QSize, Qt, QTimer
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QDialog, QFormLayout, QListWidget, QListWidgetItem, QProgressBar, QStyle, QTabBar, QWidget
 
-from fdss.exchange.importers.mapping.session import Value
+from fdss.exchange.importers.mapping.questions import QUESTIONS
+from fdss.exchange.importers.mapping.session import Answer, Value
 from fdss.exchange.importers.pipeline import ImportResult, import_file
 from fdss.exchange.importers.readers.opening import Reader
 from fdss.exchange.importers.summary import figure_lines, summary_lines
 from fdss.gui.common.background import Background
 from fdss.gui.common.guard import guarded
 from fdss.gui.common.widgets import STRETCH, Card, Elided, PrimaryButton, Text, button, column, holding, row
-from fdss.gui.importing.editors import FileChooser
-from fdss.gui.importing.form import BADGE_WIDTH, LABEL_WIDTH, Form
+from fdss.gui.importing.form import BADGE_WIDTH, LABEL_WIDTH, FileChooser, Form
 from fdss.gui.importing.pages import PAGES, first_page_with_an_error, pages_of
 from fdss.gui.importing.preview import Preview
 from fdss.project.problems import Problem
@@ -94,6 +94,7 @@ class ImportWizard(QDialog):
         self.problems.setWordWrap(True)
         self.problems.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.problems.setAccessibleName("Problems")
+        self.problems.itemClicked.connect(self._go_to_remedy)
         self.status, self._working = Elided(bold=True), QProgressBar(maximum=0)
         self._working.setMaximumSize(90, 12)
         self.back = button("Back", lambda: self._once_settled(partial(self._step, -1)))
@@ -184,7 +185,10 @@ class ImportWizard(QDialog):
         self._explanation.setText(PAGES[self.page].explanation)
         self._file_row.setVisible(self.page == "file")
         self.file.show_path(str(self._path or ""))
-        self.form.show_answers([answer for answer in outcome.answers.values() if answer.step == self.page], self.file)
+        self.form.show_answers(
+            [answer for name in QUESTIONS if (answer := outcome.answers.get(name)) and answer.step == self.page],
+            self.file,
+        )
         self._review_card.setVisible(self.page == "review")
         self._help.setVisible(self.page != "review")
         if self.page == "review":
@@ -231,7 +235,31 @@ class ImportWizard(QDialog):
         self.problems.clear()
         self.problems.setVisible(bool(problems))
         for problem in problems:
-            self.problems.addItem(QListWidgetItem(self.style().standardIcon(_ICONS[problem.severity]), str(problem)))
+            remedies = self._remedies(problem)
+            places = (
+                f"“{each.question.label}”" + ("" if each.step == self.page else f" on the page {PAGES[each.step].tab}")
+                for each in remedies
+            )
+            text = f"{problem} See {' or '.join(places)}." if remedies else str(problem)
+            item = QListWidgetItem(self.style().standardIcon(_ICONS[problem.severity]), text, self.problems)
+            item.setData(Qt.ItemDataRole.UserRole, remedies[0].question.name if remedies else "")
+
+    def _remedies(self, problem: Problem) -> list[Answer]:
+        """The choices that would settle a problem. A yield file is asked for only once curves are to come from one."""
+        answers = self.outcome.answers
+        names = self.outcome.remedies.get(problem, "").split()
+        names = ["curves_from" if name == "yields" and name not in answers else name for name in names]
+        return [answers[name] for name in names if name in answers]
+
+    def _go_to_remedy(self, item: QListWidgetItem) -> None:
+        if answer := self.outcome.answers.get(item.data(Qt.ItemDataRole.UserRole)):
+            QTimer.singleShot(0, self, partial(self._point_at, answer))  # Turning the page deletes the item.
+
+    def _point_at(self, answer: Answer) -> None:
+        self._turn_to(answer.step)
+        if answer.question.name in self.form.shown:
+            self.form.rows[answer.question.name].editor.setFocus()
+            self.form.reveal(answer.question.name)
 
     def _show_status(self) -> None:
         failed = first_page_with_an_error(self.outcome)

@@ -14,8 +14,9 @@ from xml.etree import ElementTree
 from fdss.project.problems import InputError
 from fdss.project.tabular import limits
 from fdss.project.tabular.grid import XLS_START, Grid, UnreadCell
-from fdss.project.tabular.xlsx_markup import SheetMarkup, read_markup
+from fdss.project.tabular.xlsx_markup import SheetMarkup, read_markup, unit_of_format
 
+_STYLED_ROWS = 50  # In which number formats are looked at.
 _ODS_CONTENT = "content.xml"
 _ODS_TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _ODS_INDENT = re.compile(rb">\s+(?=</?table:|<text:p\b)")
@@ -57,7 +58,12 @@ def _grids(raw: bytes, name: str, markup: dict[str, SheetMarkup]) -> dict[str, G
             grid = _dense_grid(book.get_sheet_by_name(title), name)
         if facts:
             _put_in(grid, facts.unread_cells)
-            grid = replace(grid, hidden_rows=facts.hidden_rows, hidden_columns=facts.hidden_columns)
+            grid = replace(
+                grid,
+                hidden_rows=facts.hidden_rows,
+                hidden_columns=facts.hidden_columns,
+                format_units=facts.format_units,
+            )
         grids[title] = replace(grid, is_hidden=about.visible != SheetVisibleEnum.Visible)
     return grids
 
@@ -111,7 +117,18 @@ def _with_xls_markup(grids: dict[str, Grid], raw: bytes) -> dict[str, Grid]:
             )
             _put_in(grids[sheet.name], errors)
             hidden = frozenset(row for row, about in sheet.rowinfo_map.items() if about.hidden)
-            grids[sheet.name] = replace(grids[sheet.name], hidden_rows=hidden)
+            units = {
+                column: unit
+                for row in range(min(sheet.nrows, _STYLED_ROWS))
+                for column, kind in enumerate(sheet.row_types(row))
+                if kind == xlrd.XL_CELL_NUMBER
+                and (
+                    unit := unit_of_format(
+                        book.format_map[book.xf_list[sheet.cell_xf_index(row, column)].format_key].format_str
+                    )
+                )
+            }
+            grids[sheet.name] = replace(grids[sheet.name], hidden_rows=hidden, format_units=units)
     return grids
 
 

@@ -25,5 +25,6 @@ class Grid:
     merged: tuple[tuple[int, int, int], ...] = ()  # Top row, bottom row and column of cells merged over rows, from 0.
     hidden_rows: frozenset[int] = frozenset()  # Hidden or filtered out, from 0.
     hidden_columns: tuple[range, ...] = ()  # From 0; known only in an .xlsx file.
+    format_units: dict[int, str] = field(default_factory=dict)  # By column, the word that its number format adds.
     is_hidden: bool = False
     encodings: dict[str, str] = field(default_factory=dict)  # The likely ones, if the text is not Unicode.

@@ -19,8 +19,9 @@ _TOTAL = re.compile(
 _SURELY_A_TOTAL = re.compile(r"(grand )?totals?:?", re.I)
 _STATISTIC = re.compile(r"(average|avg|mean|median|count|mittelwert|moyenne)\W*", re.I)
 _UNIT = re.compile(
-    r"[(\[].*[)\]]|[-–%#]|.*[/$€£].*|(ha|hectares?|ac|acres?|k?m[23²³]?|y|yrs?|years?|share|units?)", re.I
+    r"[(\[].*[)\]]|[-–%#]|.*[/$€£].*|(ha|hectares?|ac|acres?|k?m[23²³]?|y|yrs?|years?|months?|share|units?)", re.I
 )
+_NO_VALUE = re.compile(r"#?n/?a|#[A-Z].*|\?+|unknown", re.I)
 _MOST_SUMS = 200  # Rows that are tested by adding up those above them.
 
 
@@ -61,9 +62,12 @@ def _lacking(row: Row, data: Row) -> list[Any]:
 
 
 def _is_units_row(row: Row, below: Row) -> bool:
-    over_numbers = any(is_word(cell) and is_number(under) for cell, under in zip(row, below, strict=False))
-    texts = map(as_text, _filled(row))
-    return over_numbers and all(_UNIT.fullmatch(text) and text.upper() not in ("N/A", "#N/A") for text in texts)
+    """Words over numbers. A word that is not known as a unit counts if the row lacks the name that data have."""
+    cells = [(as_text(cell), is_number(under)) for cell, under in itertools.zip_longest(row, below) if as_text(cell)]
+    if any(_NO_VALUE.fullmatch(text) for text, _ in cells) or not any(is_word(text) and over for text, over in cells):
+        return False
+    is_unnamed = not as_text(row[0]) and bool(as_text(below[0]))
+    return all(_UNIT.fullmatch(text) or (is_unnamed and is_over and is_word(text)) for text, is_over in cells)
 
 
 def _block_titles(rows: Sequence[Row], body: list[int], repeated_headings: set[int]) -> list[int]:

@@ -1,4 +1,4 @@
-"""What calamine does not tell about the sheets of an .xlsx file: their extent, hidden rows and cells without a value.
+"""What calamine does not tell about the sheets of an .xlsx file: extent, hidden rows, formats and unread cells.
 
 The markup is searched, not parsed: openpyxl would take six times as long as the whole reading does.
 """
@@ -24,6 +24,9 @@ _FILLED_ROW = re.compile(rb"""row [^>]*?r=["'](\d+)["'][^>]*(?<!/)>""")
 _HIDDEN_ROW = re.compile(rb"""row (?=[^>]*hidden=["'](?:1|true))[^>]*?\br=["'](\d+)""")
 _HIDDEN_COLUMNS = re.compile(rb"""col (?=[^>]*hidden=["'](?:1|true))(?=[^>]*\bmin=["'](\d+))[^>]*\bmax=["'](\d+)""")
 _MERGED = re.compile(rb"""mergeCell ref=["']([A-Z]+)(\d+):[A-Z]+(\d+)""")
+_STYLE = re.compile(rb"""\ss=["'](\d+)""")
+_LITERAL = re.compile(r'"([^"]*)"|\\(.)')
+_STYLED_BYTES = 200_000  # At the top of a sheet, in which number formats are looked at.
 _MOST_BLANKS = 2_000_000
 
 
@@ -38,6 +41,7 @@ class SheetMarkup:
     hidden_columns: tuple[range, ...]
     merged: tuple[tuple[int, int, int], ...]  # As in a Grid.
     unread_cells: list[UnreadCell]
+    format_units: dict[int, str]  # As in a Grid.
 
     @property
     def is_sparse(self) -> bool:
@@ -49,7 +53,32 @@ def read_markup(archive: zipfile.ZipFile) -> dict[str, SheetMarkup]:
     """By the sheet's title; empty for another kind of workbook."""
     if "xl/workbook.xml" not in archive.namelist():
         return {}
-    return {title: _markup_of(archive.read(member)) for title, member in _sheet_members(archive)}
+    units = _units_of_styles(archive)
+    return {title: _markup_of(archive.read(member), units) for title, member in _sheet_members(archive)}
+
+
+def unit_of_format(code: str) -> str:
+    """The words that a number format adds: acres for 0.0" acres"."""
+    words = "".join(quoted or escaped for quoted, escaped in _LITERAL.findall(code.partition(";")[0])).strip()
+    return words if any(map(str.isalpha, words)) else ""
+
+
+def _units_of_styles(archive: zipfile.ZipFile) -> dict[bytes, str]:
+    if "xl/styles.xml" not in archive.namelist():
+        return {}
+    styles = ElementTree.fromstring(archive.read("xl/styles.xml"))
+    codes = {each.get("numFmtId"): each.get("formatCode", "") for each in styles.iterfind("{*}numFmts/{*}numFmt")}
+    units = (unit_of_format(codes.get(style.get("numFmtId"), "")) for style in styles.iterfind("{*}cellXfs/{*}xf"))
+    return {str(number).encode(): unit for number, unit in enumerate(units) if unit}
+
+
+def _format_units(xml: bytes, units: dict[bytes, str]) -> dict[int, str]:
+    found = {}
+    for attributes, _ in _CELL.findall(xml, 0, _STYLED_BYTES) if units else ():
+        style, address = _STYLE.search(attributes), _ADDRESS.search(attributes)
+        if style and address and style[1] in units:
+            found[_column_number(address[1]) - 1] = units[style[1]]
+    return found
 
 
 def _sheet_members(archive: zipfile.ZipFile) -> Iterator[tuple[str, str]]:
@@ -61,7 +90,7 @@ def _sheet_members(archive: zipfile.ZipFile) -> Iterator[tuple[str, str]]:
             yield sheet.get("name", ""), posixpath.normpath(posixpath.join("/xl", targets[link])).lstrip("/")
 
 
-def _markup_of(xml: bytes) -> SheetMarkup:
+def _markup_of(xml: bytes, units: dict[bytes, str]) -> SheetMarkup:
     letters = _FILLED_COLUMN.findall(xml)
     hidden = _HIDDEN_ROW.findall(xml) if b"hidden=" in xml else []
     merged = [(int(top) - 1, int(bottom) - 1, _column_number(left) - 1) for left, top, bottom in _MERGED.findall(xml)]
@@ -74,6 +103,7 @@ def _markup_of(xml: bytes) -> SheetMarkup:
         hidden_columns=tuple(range(int(first) - 1, int(last)) for first, last in _HIDDEN_COLUMNS.findall(xml)),
         merged=tuple((top, bottom, left) for top, bottom, left in merged if bottom > top),
         unread_cells=list(_unread_cells(xml)) if has_unread else [],
+        format_units=_format_units(xml, units),
     )
 
 

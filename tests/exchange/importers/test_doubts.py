@@ -71,7 +71,7 @@ def test_a_headings_unit_and_scale(heading, area, volume, scale):
         ("Total area,Road area", "1 2", 30, ""),
         ("Total area,Non-productive area", "1 2", 30, ""),
         ("area_ha,area_acres", "24.71 49.42", 30, ""),
-        ("Area,Planted area", "9 16", 30, ""),
+        ("Area,Planted area", "9 16", 30, "as a net area is"),
     ],
 )
 def test_two_columns_of_areas(tmp_path, headings, second, total, words):
@@ -209,7 +209,7 @@ def test_volumes_too_high_for_the_usual_unit_are_asked_about(tmp_path):
     ],
 )
 def test_the_units_in_a_yield_tables_headings(tmp_path, table, points):
-    assert points_of(forest(tmp_path, yields=table), "pine") == points
+    assert points_of(forest(tmp_path, yields=table, area_unit="ha", volume_per="ha"), "pine") == points
 
 
 def test_subtotals_above_their_stands_and_of_one_stand(tmp_path):

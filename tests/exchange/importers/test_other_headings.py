@@ -126,10 +126,11 @@ def test_what_the_file_says_outside_the_columns_that_are_read(tmp_path, stands, 
     assert words in told(import_file(text_file(tmp_path, stands), answers=answers))
 
 
-def test_a_second_sheet_of_stands_and_a_hidden_column_are_warned_of(tmp_path):
+def test_a_second_sheet_of_stands_is_asked_about_and_a_hidden_column_is_warned_of(tmp_path):
     headings = ["stand", "area", "age"]
     path = workbook(tmp_path, North=[headings, ["A", 1, 40]], South=[headings, ["B", 2, 50]])
-    assert "same columns are in South" in told(import_file(path))
+    assert asked(import_file(path)) == [("sheet", "North+South", "North", "South")]
+    assert import_file(path, answers={"sheet": "North+South"}).area == 3
     book = openpyxl.load_workbook(path)
     book["North"].column_dimensions["B"].hidden = True
     book.save(path)

@@ -126,3 +126,18 @@ def test_the_review_shows_the_forests_figures_and_doubts(tmp_path, start):
         user.click(user.wizard.next)
     assert user.wizard.figures.itemAt(1).widget().text() == "9,530 m³, or 268 m³/ha"
     assert "row 3, column age" in user.problems[0]
+
+
+def test_a_problem_names_the_choice_that_settles_it_and_a_click_leads_there(tmp_path, start, qtbot):
+    text_file(tmp_path, YIELDS, "yields.csv")
+    user = start(text_file(tmp_path, "type,area,age,curve\nmanaged,2,40,pine\nunmanaged,3,50,fir\n"))
+    while user.wizard.page != "review":
+        user.click(user.wizard.next)
+    assert user.problems[0].endswith("See “Harvestable” on the page Columns.")
+    problems = user.wizard.problems
+    qtbot.mouseClick(
+        problems.viewport(), Qt.MouseButton.LeftButton, pos=problems.visualItemRect(problems.item(0)).center()
+    )
+    qtbot.waitUntil(lambda: user.wizard.page == "columns")
+    user.click(user.go_to("stands.harvestable").choices.buttons[0])
+    assert cells(user.finish(), "stands", "harvestable") == ["yes", "no"]

@@ -9,8 +9,7 @@ import numpy as np
 import pandas as pd
 
 from fdss.exchange.importers.defaults.forest_figures import harvestable_areas, sustained_harvest
-from fdss.exchange.importers.mapping.column_synonyms import heading_score
-from fdss.exchange.importers.mapping.heading_units import volume_unit_in
+from fdss.exchange.importers.mapping.headings import has_word, volume_unit_in
 from fdss.exchange.importers.mapping.upsert import with_new_rows
 from fdss.locations import resource
 from fdss.project.examples import EXAMPLE, invented_columns, tables_with_examples, with_own_rows
@@ -43,7 +42,7 @@ def with_examples(project: Project, buyers: bool, mills: bool) -> Project:
 
     # Someone who only sells logs owns them, and pays no stumpage.
     sawlog, other_log = rows("log_types") if mills else rows("log_types", stumpage=0.0)
-    kinds = {log: sawlog if heading_score(log, "sawn") else other_log for log in project.keys("log_types")}
+    kinds = {log: sawlog if has_word(log, "sawn") else other_log for log in project.keys("log_types")}
     costs = [column for column in sawlog if column not in ("log_type", "wood_type")]
     logs = [{"log_type": log, **{column: kind[column] for column in costs}} for log, kind in kinds.items()]
     figures = {column: rows("wood_types")[0][column] for column in ("harvest_cost", "carbon", "note")}

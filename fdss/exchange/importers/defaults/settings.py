@@ -11,7 +11,6 @@ import numpy as np
 from fdss.exchange.importers.defaults.forest_figures import harvestable_areas, normal_forest, volumes_per_area
 from fdss.exchange.importers.mapping.session import ImportSession
 from fdss.project.new import new_project
-from fdss.project.problems import InputError
 from fdss.project.project import Project
 from fdss.project.settings import Settings
 from fdss.project.tabular.limits import MAX_PERIODS
@@ -52,7 +51,8 @@ def with_planning_settings(session: ImportSession, project: Project, name: str) 
     network = min(periods, offered(lambda settings: settings.network_periods, math.ceil(_MILL_YEARS / period)))
     network = session.count("network_periods", int(network), most=MAX_PERIODS)
     if network > periods:
-        raise InputError(f"Mills and money cannot be planned for more periods than the harvest, {periods}.")
+        message = f"Mills and money cannot be planned for more periods than the harvest, {periods}."
+        session.stop(message, remedy="network_periods forest_periods")
     project = project.with_settings(
         name=title,
         start_year=start_year,
@@ -79,7 +79,7 @@ def _start_year(session: ImportSession, project: Project) -> int | str:
     guess = project.settings.start_year or (int(stated[0]) if stated else datetime.date.today().year)
     year = session.number("start_year", guess, most=9999)
     if year is not None and (year < 1000 or not year.is_integer()):
-        raise InputError(f"Start year: give a year such as {guess}, or leave it blank.")
+        session.stop(f"Start year: give a year such as {guess}, or leave it blank.", remedy="start_year")
     return "" if year is None else int(year)
 
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from fdss.exchange.importers.mapping.chooser import choose, choose_unit, explained, mentioning
 from fdss.exchange.importers.mapping.fields import AREA
-from fdss.exchange.importers.mapping.headings import TIMES, area_unit_in, has_word, scale_in, unit_in
-from fdss.exchange.importers.mapping.session import ImportSession
+from fdss.exchange.importers.mapping.headings import TIMES, area_unit_in, has_word, plain, scale_in, unit_in
+from fdss.exchange.importers.mapping.session import ASSUMED, ImportSession
 from fdss.exchange.importers.mapping.source_table import Source
 from fdss.project.problems import InputError
 from fdss.project.project import Project
@@ -38,21 +38,28 @@ def read_areas(
     if measured is not None and np.isnan(measured).all():
         measured = None
     if measured is None:
-        column = choose(session, QUESTION, AREA, source)
+        column = choose(
+            session, QUESTION, replace(AREA, need="wanted"), source, [] if session.is_given("stand_area") else None
+        )
     else:
         numeric = filter(source.holds_numbers, source.columns)
         agreeing = {c: "it agrees with the shapes" for c in numeric if _unit_by_shapes(source.numbers(c), measured)}
         field = replace(AREA, need="wanted", suggests=lambda _: False, fits=lambda each: bool(len(each.numbers)))
-        among = [c for c in source.columns if c in agreeing or not has_word(c, "shape")]  # Those are in map units.
+        among = [c for c in source.columns if c in agreeing or not _is_made_by_a_gis(c)]
         is_named = explained(AREA, source) or any(has_word(c, "net") for c in mentioning(AREA, source, among))
         column = choose(session, QUESTION, field, source, among if is_named else agreeing, agreeing)
     if column:
         unit, areas = _in_their_unit(session, project, source, column, measured)
         if measured is not None:
             _compare_with_shapes(session, source, column, areas * SQUARE_METRES[unit], measured)
-    else:
-        assert measured is not None
+    elif measured is not None:
         unit, areas = "m2", measured
+    else:
+        if not (area := session.number("stand_area", None)):
+            message = "No column is read as the area. Say which one holds it, or give the area of every stand."
+            session.stop(message, remedy=f"{QUESTION} stand_area table")
+        unit = session.text("area_unit", project_area_unit(project), ASSUMED)
+        areas = np.full(len(source), area)
     if unit in ("acre", "ft2") and not (project.row_count("stands") or project.row_count("yields")):
         project = project.with_settings(area_unit="acre")
     target = project_area_unit(project)
@@ -77,7 +84,7 @@ def _in_their_unit(
         "area_unit",
         heading,
         {unit: f"a typical stand has {number(size)} ha" for unit, size in hectares.items()},
-        "m2" if has_word(column, "shape") else project_area_unit(project),
+        "m2" if _is_made_by_a_gis(column) else project_area_unit(project),
         remarks,
         lambda unit: _LIKELY_HECTARES[0] <= hectares[unit] <= _LIKELY_HECTARES[1],
         "area_factor",
@@ -90,6 +97,11 @@ def _in_their_unit(
         session.doubt("area_factor", f"The file says '{remark[:80]}'. Say what to multiply the areas by.", totals)
         session.positive("area_factor", 1.0, most=1e9)
     return unit, numbers * session.factor("area_factor", scale)
+
+
+def _is_made_by_a_gis(column: str) -> bool:
+    """Such a column is in the map's units, which for degrees and web maps are no true area."""
+    return plain(column).startswith("shape")
 
 
 def _unit_by_shapes(numbers: np.ndarray, measured: np.ndarray) -> str:

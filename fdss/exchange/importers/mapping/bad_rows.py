@@ -37,7 +37,7 @@ def optional_numbers(
     numbers = source.numbers(column)
     bad = ~((numbers >= 0) & (numbers < 1e12)) & among
     if bad.any():
-        bad &= source.texts(column) != ""
+        bad &= ~source.is_blank(column)
     report_bad_rows(session, source, table, column, bad, lambda at: needs_a_number(source, column, at))
     return np.where(bad, np.nan, numbers), ~bad
 

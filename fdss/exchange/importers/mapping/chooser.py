@@ -4,12 +4,13 @@ A column is taken unasked only if its whole heading is explained and its values 
 Otherwise the user is asked, and shown the likely answers with what each would mean.
 """
 
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 
 import numpy as np
 
 from fdss.exchange.importers.mapping.fields import Field
-from fdss.exchange.importers.mapping.headings import Word, rank_of, read_heading, unit_in
+from fdss.exchange.importers.mapping.headings import UNITS, Word, area_unit_in, rank_of, read_heading, unit_in
 from fdss.exchange.importers.mapping.profiles import Profile, profile
 from fdss.exchange.importers.mapping.questions import QUESTIONS
 from fdss.exchange.importers.mapping.session import ASSUMED, ImportSession
@@ -40,8 +41,12 @@ def likely(field: Field, source: Source, among: Iterable[str] | None = None) -> 
     columns, suggests = _profiles(source, among), field.suggests or field.fits
     named = mentioning(field, source, among) + (mentioning(field.stand_in, source, among) if field.stand_in else [])
     fitting = [column for column in named if not _known_otherwise(field, profile(source, column))]
+    columns = [each for each in columns if each.column in named or not each.has("stand", "id")]
     unknown = [each.column for each in columns if not _known_otherwise(field, each) and suggests(each)]
-    return list(dict.fromkeys([*fitting, *unknown, *(c for c in named if suggests(profile(source, c)))]))
+    found = [*fitting, *unknown, *(column for column in named if suggests(profile(source, column)))]
+    if found or field.need == "required":  # The user is asked anyway, so a heading that is half known may follow.
+        found += [each.column for each in columns if not all(word.meanings for word in each.words) and suggests(each)]
+    return list(dict.fromkeys(found))
 
 
 def choose(
@@ -142,6 +147,13 @@ def choose_unit(
     `factor` is the question by which the user can convert any other unit.
     """
     if stated := unit_in(heading, meanings):
+        if other := unit_in(heading, (unit for unit in meanings if unit != stated)):
+            message = f"The file names two units for this column: '{heading}'. Say which it is."
+            session.doubt(question, message, {unit: meanings[unit] for unit in (stated, other)})
+        elif factor and "/" in heading and not area_unit_in(heading) and (word := unknown_unit_in(heading)):
+            message = f"The heading says '{word}', which is no unit known here. Say what to multiply by."
+            session.doubt(factor, message, {"1": "the figures stay as they are"})
+            session.positive(factor, 1.0, most=1e9)
         return session.text(question, stated, "by the heading", meanings)
     others = {unit: remark for remark in remarks if (unit := unit_in(remark, meanings)) and unit != usual}
     units = list(dict.fromkeys([*others, *filter(is_likely, meanings), usual]))
@@ -180,17 +192,19 @@ def _profiles(source: Source, among: Iterable[str] | None) -> list[Profile]:
 
 def _headed(field: Field, source: Source, among: Iterable[str] | None) -> list[Profile]:
     words = field.words.split()
-    return [c for c in _profiles(source, among) if c.has(*words) and not any(map(_counts, _left_over(field, c)))]
+    return [c for c in _profiles(source, among) if c.has(*words) and _left_over(field, c) in ([], _unit_at_most(c))]
+
+
+def _unit_at_most(column: Profile) -> list[Word]:
+    """An unknown word that can only be a unit, and is left to that question: (alq) or (rm/ha), but not (burnt, ha)."""
+    unknown = [word for word in column.words if not word.meanings and word.in_brackets][:1]
+    is_rate = any(re.search(rf"{word.text}\s*/|/\s*{word.text}", column.heading, re.IGNORECASE) for word in unknown)
+    return unknown if is_rate or not column.has(*UNITS) else []
 
 
 def _left_over(field: Field, column: Profile) -> list[Word]:
     allowed = {"filler", *field.words.split(), *field.beside.split()}
     return [word for word in column.words if not word.meanings & allowed]
-
-
-def _counts(word: Word) -> bool:
-    """An unknown word in brackets is left to the question of the unit."""
-    return bool(word.meanings) or not word.in_brackets
 
 
 def _known_otherwise(field: Field, column: Profile) -> bool:

@@ -47,9 +47,8 @@ def _amounts(column: Profile) -> bool:
 
 
 def _could_be_areas(column: Profile) -> bool:
-    return (
-        _amounts(column) and bool(column.numbers.any()) and not (column.counts_rows or column.lies_within(1900, 2100))
-    )
+    is_other = column.counts_rows or column.holds_codes or column.lies_within(1900, 2100)
+    return _amounts(column) and bool(column.numbers.any()) and not is_other
 
 
 def _are_ages(column: Profile) -> bool:
@@ -141,5 +140,6 @@ TAKEN = Field("the wood that is taken", "cut removed", f"{_WOOD} total net tree 
 STANDING = Field("the wood that then stands", "standing after", f"{_WOOD} total net", _numeric)
 INCOME = Field("the income", "money", f"{_MONEY} net gross total cut forest", _numeric, better="net profit")
 COST = Field("the costs", "cost harvest_cost", f"{_MONEY} total cut removed planted treatment", _numeric)
+YEAR = Field("the year", "years date", "period", lambda column: column.holds_dates, need="required")
 PRICE = Field("the price", "price", f"{_MONEY} logs forest net", _numeric, _amounts, "required")
 # fmt: on

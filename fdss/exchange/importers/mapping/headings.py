@@ -15,7 +15,7 @@ VOLUME_UNITS = ("m3", "mbf", "ft3", "bf", "cord", "t")
 YEARS_IN = {"months": 1 / 12, "days": 1 / 365.25, "decades": 10.0}
 SCALES = {"hundreds": 100.0, "thousands": 1e3, "ten_thousands": 1e4, "millions": 1e6}
 _ANY_LANGUAGE = "symbols"
-_UNITS = {*AREA_UNITS, *VOLUME_UNITS, "years", "length"}
+UNITS = {*AREA_UNITS, *VOLUME_UNITS, *YEARS_IN, *SCALES, "years", "length"}
 _LINKS = ("", "s", "es")  # Plurals, and what joins the parts of a German or Nordic compound.
 _DBF_LENGTH = 10  # A shapefile cuts its headings to this length.
 _LONGEST_WORD = 40
@@ -75,7 +75,7 @@ def read_heading(heading: str) -> tuple[Word, ...]:
         for part in parts:
             meanings = _meanings(part)
             if len(part) == 1 and part.isascii() and part not in bracketed and tokens[:1] != ["/"]:
-                meanings -= _UNITS  # The a of age_a is no are.
+                meanings -= UNITS  # The a of age_a is no are.
             if len(part) == 2 and part.isalpha() and not (words and (tokens or part != parts[-1])):
                 meanings -= {"filler"}  # It only joins other words, and the At of At_vol is an aspen.
             words.append(Word(part, meanings, in_brackets=text in bracketed))
@@ -172,9 +172,8 @@ def _ranks() -> dict[str, int]:
 
 def unit_in(heading: str, units: Iterable[str]) -> str:
     """The first of these units that the heading names, or ""."""
-    if _TEN_YEARS.search(heading):
-        heading = "decades"
-    return next((unit for unit in units if has_word(heading, unit)), "")
+    heading = _TEN_YEARS.sub("decades", heading)
+    return next((unit for unit in units if unit in UNITS and has_word(heading, unit)), "")
 
 
 def area_unit_in(heading: str) -> str:

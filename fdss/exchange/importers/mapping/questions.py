@@ -14,6 +14,7 @@ IMPORTED_TABLES = {
     "mills": "Mills",
     "schedules": "Schedules from a growth simulator",
     "roads": "Roads",
+    "prices": "Prices by year",
 }
 AREA_UNITS = {
     "ha": "hectares",
@@ -65,6 +66,9 @@ _FILE = (
     Question("decimal_mark", "Decimal mark", "choice", "How numbers are written, where 1,234 could be read two ways",
              {"unknown": "Not known", "point": "Point: 1,234.5", "comma": "Comma: 1.234,5"}, saved=False),
     Question("encoding", "Text encoding", "text", "Encoding of the text, such as cp1251. Blank: found from the file"),
+    Question("file.filter", "Pick rows by", "column", "Column by whose values rows are kept. None: all are"),
+    Question("keep", "Keep rows where it is", "several", "Value that the rows to keep have in the column filter"),
+    Question("drop", "Drop rows where it is", "several", "Value that the rows to drop have in the column filter"),
     Question("bad_rows", "Rows that cannot be used", "choice", "What happens to rows with a bad number or no position",
              _STOP_OR_LEAVE_OUT, saved=False),
 )
@@ -125,6 +129,8 @@ _YIELDS = (
     Question("yields", "Yield file", "file", "File with the yield table, if not the one with the stands", saved=False),
     Question("yields_sheet", "Sheet", "choice", "Sheet that holds the yield table"),
     Question("yields_header_row", "Header row", "number", "Row with the yield table's column names", saved=False),
+    Question("yields.filter", "Pick rows by", "column", "Column by whose values rows are kept. None: all are"),
+    Question("yields_keep", "Keep rows where it is", "several", "Value that the rows to keep have in yields.filter"),
     Question("yields_layout", "Layout", "choice", "How the yield table is laid out",
              {"long": "A row per curve and age", "wide": "A row per curve, ages across",
               "by_curve": "A row per age, curves across"}),
@@ -229,6 +235,14 @@ _ROADS = (
     Question("road_gap", "Join gaps of up to, m", "number", "A line's end is joined to any road this near, in metres"),
     Question("road_reach", "Farthest from a road, km", "number", "Places more km from a road are off the network"),
 )
+_PRICES = (
+    Question("prices.year", "Year", "column", "Year for which the price holds"),
+    Question("prices.item", "What is priced", "column", "Product, buyer or log type. None: the headings name them"),
+    Question("prices.price", "Price", "columns", "Price, or a column of prices for each product, buyer or log type"),
+    Question("price_names", "Names in the project", "text", "For names that differ, as in: Pine sawtimber=sawlog"),
+    Question("prices_as", "Take over", "choice", "Whether the file's prices hold, or only their rise and fall",
+             {"prices": "The prices themselves", "trend": "Only their rise and fall"}),
+)
 _NEW_PROJECT = (
     Question("name", "Project name", "text", "Name of the new project", saved=False),
     Question("start_year", "Start year", "number", "Calendar year in which the plan begins", saved=False),
@@ -259,6 +273,7 @@ TOPICS = {
     "mills": _MILLS,
     "schedules": _SCHEDULES,
     "roads": _ROADS,
+    "prices": _PRICES,
     "a new project": _NEW_PROJECT,
 }
 QUESTIONS = {question.name: question for topic in TOPICS.values() for question in topic}

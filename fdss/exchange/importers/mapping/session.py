@@ -88,11 +88,12 @@ class ImportSession:
         return self.answers[name].origin == "guessed"
 
     def accept_aliases(self, aliases: Mapping[str, str]) -> None:
-        """Let the columns that were given go by these other names."""
-        for name, value in self._given.items():
-            if QUESTIONS[name].picks_columns:
-                renamed = tuple(aliases.get(each, each) for each in ([value] if isinstance(value, str) else value))
-                self._given[name] = renamed[0] if isinstance(value, str) else renamed
+        """Let the columns that were given or saved go by these other names."""
+        for answers in (self._given, self._saved) if aliases else ():
+            for name, value in answers.items():
+                if QUESTIONS[name].picks_columns:
+                    renamed = tuple(aliases.get(each, each) for each in ([value] if isinstance(value, str) else value))
+                    answers[name] = renamed[0] if isinstance(value, str) else renamed
 
     def offer(self, name: str, meanings: dict[str, str]) -> None:
         """Show these answers beside a question, each with what it would mean."""
@@ -178,7 +179,8 @@ class ImportSession:
 
     def stop(self, problems: str | Iterable[Problem], remedy: str) -> NoReturn:
         error = InputError(problems)
-        self.remedies[error.problems[0]] = remedy.strip()
+        if remedy.strip():
+            self.remedies[error.problems[0]] = remedy.strip()
         raise error
 
     def _ask(self, name: str, guess: Value, reason: str, options: Iterable[str] | None) -> Value:

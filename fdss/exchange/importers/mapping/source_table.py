@@ -15,6 +15,7 @@ from fdss.project.tabular.table_detection import clean_key, clean_text
 KEY_JOINER = "|"
 MOST_LISTED = 100  # Rows with one kind of error that are named one by one.
 _SAMPLE = 200
+_NOT_AVAILABLE = "NA"  # What R writes for a blank. Among keys it may be a name.
 T = TypeVar("T")
 
 
@@ -47,6 +48,7 @@ class Source(Remembering):
     letters: dict[str, str] = field(default_factory=dict)  # Each column's letter, in a workbook.
     units: dict[str, str] = field(default_factory=dict)  # What a row of units, or a number format, says.
     groups: dict[str, str] = field(default_factory=dict)  # The upper of two rows of headings, where it was needed.
+    aliases: dict[str, str] = field(default_factory=dict)  # Such columns, by what the lower heading alone calls them.
     title: str = ""  # What stands above the headers.
     hidden_columns: frozenset[str] = frozenset()
     separator: str = ""
@@ -95,6 +97,10 @@ class Source(Remembering):
         """A new array of floats: NaN where the cell is blank or no sure number."""
         return self.remembered(("numbers", column), lambda: self._read_numbers(column)).copy()
 
+    def is_blank(self, column: str) -> np.ndarray:
+        """For a column of numbers."""
+        return (self.texts(column) == "") | (self.texts(column) == _NOT_AVAILABLE)
+
     def has_percent_sign(self, column: str) -> np.ndarray:
         """`numbers` gives these cells as shares."""
         return np.array([text.endswith(("%", "％")) for text in self.texts(column)])
@@ -107,7 +113,7 @@ class Source(Remembering):
 
     def holds_numbers(self, column: str) -> bool:
         def mostly_numbers() -> bool:
-            texts = self.sample(column)
+            texts = [text for text in self.sample(column) if text != _NOT_AVAILABLE]
             return 2 * sum(map(is_number, texts)) >= len(texts) > 0
 
         return self.remembered(("numeric", column), mostly_numbers)

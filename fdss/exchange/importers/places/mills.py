@@ -94,7 +94,7 @@ def _capacities(session: ImportSession, source: Source) -> np.ndarray:
     column = choose(session, "mills.capacity", CAPACITY, source, evidence=latest)
     capacities, _ = optional_numbers(session, source, "existing_mills", column)
     capacities *= session.positive("capacity_factor", 1.0, most=1e9)
-    idle = (capacities == 0) | (source.texts(column) == "")
+    idle = (capacities == 0) | source.is_blank(column)
     session.left_out.update(source.rows[idle].tolist())
     session.report(
         source.problems(

@@ -9,10 +9,12 @@ from pathlib import Path
 
 import numpy as np
 
+from fdss.exchange.importers.mapping.headings import plain
 from fdss.exchange.importers.mapping.session import ImportSession
 from fdss.exchange.importers.mapping.source_table import Remembering, Source
 from fdss.exchange.importers.readers import gis
-from fdss.exchange.importers.readers.sheet_tables import NO_HEADINGS, guess_header_row, table_in
+from fdss.exchange.importers.readers.fvs import fvs_tables
+from fdss.exchange.importers.readers.sheet_tables import NO_HEADINGS, guess_header_row, stacked, table_in
 from fdss.exchange.importers.readers.woodstock.files import WOODSTOCK_SUFFIXES
 from fdss.exchange.importers.readers.woodstock.model import Model
 from fdss.project.problems import InputError
@@ -29,6 +31,18 @@ _ANY_TEXT_SUFFIXES = (*TEXT_SUFFIXES, ".dat", ".tab")
 _GLIMPSED_ROWS = 300
 _MOST_NEIGHBOURS = 20
 _LARGEST_NEIGHBOUR = 2_000_000  # Bytes.
+_INSTEAD = {
+    "mdb accdb": "In Access, export the table as an Excel workbook. Or open it in QGIS and export a GeoPackage.",
+    "qgz qgs mxd aprx lyr lyrx wor": "This is a map, which only points at its data. Export its layer as a GeoPackage.",
+    "dxf dwg dgn gml xml gpx e00 sos": "Open it in QGIS, and export the layer as a GeoPackage.",
+    "tif tiff img asc las laz": "Sum it up for each stand in a GIS, and export the stands as a GeoPackage.",
+    "rds rda rdata sav dta sas7bdat parquet feather": "In the program that made it, export the table as a CSV file.",
+    "pdf doc docx rtf odt htm html": "Copy its table into a workbook, or ask its author for the workbook.",
+    "numbers gsheet": "Export it as an Excel workbook.",
+    "7z rar gz tar bz2": "Unpack it, and choose the file inside.",
+    "key kcp tre": "Let FVS write its output to an SQLite database, and import that.",
+}
+_ANY_OTHER = "Export its table as an Excel workbook or a CSV file, or its map as a GeoPackage."
 _DECIMAL_MARKS = {"unknown": "", "point": ".", "comma": ","}
 
 
@@ -40,6 +54,7 @@ class SourceFile(Remembering):
     grids: dict[str, Grid] = field(default_factory=dict)
     layers: gis.Layers = field(default_factory=dict)
     woodstock: Model | None = None
+    raw_layers: tuple[str, ...] = ()  # Those from which better ones have been made.
 
     @property
     def sheets(self) -> list[str]:
@@ -47,10 +62,25 @@ class SourceFile(Remembering):
 
     @property
     def hidden_sheets(self) -> list[str]:
-        return [sheet for sheet, grid in self.grids.items() if grid.is_hidden]
+        return [sheet for sheet, grid in self.grids.items() if grid.is_hidden] + list(self.raw_layers)
+
+    def twins(self, sheet: str) -> list[str]:
+        """The visible sheets that have this one's columns, and its coordinate system."""
+
+        def form(name: str) -> tuple[list[str], str]:
+            return list(map(plain, self.glimpse(name).columns)), self.glimpse(name).crs
+
+        filled = (other for other in self.sheets if other not in self.hidden_sheets and len(self.glimpse(other)))
+        return [other for other in filled if form(other) == form(sheet)]
+
+    def parts_of(self, sheet: str) -> list[str]:
+        """North+South stands for those two sheets, if they are twins."""
+        groups = [] if sheet in self.sheets else map(self.twins, self.sheets)
+        return next((group for group in groups if "+".join(group) == sheet), [sheet])
 
     def glimpse(self, sheet: str, whole: bool = False) -> Source:
         """Enough of a sheet to tell what it holds; empty if it cannot be read."""
+        sheet = self.parts_of(sheet)[0]
         try:
             if sheet in self.layers:
                 return self.layers[sheet]()
@@ -64,6 +94,10 @@ class SourceFile(Remembering):
 
     def table(self, session: ImportSession, sheet: str, prefix: str = "") -> Source:
         """A sheet's table. The questions about it have this prefix."""
+        if len(parts := self.parts_of(sheet)) > 1:
+            tables = [self.table(session, parts[0], prefix), *(self.glimpse(part, whole=True) for part in parts[1:])]
+            session.report(note for table in tables[1:] for note in table.notes)
+            return tables[0].remembered(("with", sheet), lambda: stacked(tables, "sheet", parts))
         source = self.layers[sheet]() if sheet in self.layers else self._sheet_table(session, sheet, prefix)
         notes = list(source.notes)
         if encodings := source.encodings if sheet in self.layers else self.grids[sheet].encodings:
@@ -73,15 +107,17 @@ class SourceFile(Remembering):
         session.report(notes)
         if not len(source):
             where = f"'{sheet}' of {self.path.name}" if len(self.sheets) > 1 else self.path.name
-            raise InputError(f"{where} has no rows of data.")
+            asked = [name for name in (f"{prefix}header_row", f"{prefix}sheet") if name in session.answers]
+            session.stop(f"{where} has no rows of data.", remedy=" ".join(asked))
         return source
 
     def _sheet_table(self, session: ImportSession, sheet: str, prefix: str) -> Source:
         question, guess = f"{prefix}header_row", self._header_row(sheet)
         row = session.number(question, guess, "the first row of column names" if guess else "the first row holds data")
         if row is None or row % 1:
-            raise InputError("Header row: give a whole number, or 0 if there are no headings.")
+            session.stop("Header row: give a whole number, or 0 if there are no headings.", remedy=question)
         source = self._whole_table(sheet, int(row))
+        session.accept_aliases(source.aliases)
         if row == NO_HEADINGS and len(source):
             first_cells = {name: cells[0] for name, cells in reversed(source.columns.items())}
             session.accept_aliases(
@@ -113,12 +149,13 @@ class Reader:
     """Opens files, each only once while it is unchanged."""
 
     def __init__(self, looks_around: bool = False) -> None:
-        self._opened, self._looks_around = cache(_open), looks_around
+        self._opened = cache(_open)
+        self.looks_around = looks_around  # Whether a yield table beside the stands is taken, or only named.
 
     def neighbours(self, path: Path) -> Iterator[SourceFile]:
-        """If it looks around: the small tables in the same folder, among which the yields may be."""
+        """The small tables in the same folder, among which the yields may be."""
         others = (other for other in sorted(path.parent.iterdir()) if other.suffix.lower() in TABLE_SUFFIXES)
-        for other in itertools.islice(others, _MOST_NEIGHBOURS if self._looks_around else 0):
+        for other in itertools.islice(others, _MOST_NEIGHBOURS):
             with suppress(InputError, OSError):
                 if other != path and other.stat().st_size < _LARGEST_NEIGHBOUR:
                     yield self.open(other)
@@ -143,18 +180,17 @@ def _last_change(path: Path) -> int:
 def _open(path: Path, encoding: str, _changed: int) -> SourceFile:
     suffix = path.suffix.lower()
     if gis.is_gis_data(path):
-        opened = SourceFile(path, layers={name: cache(read) for name, read in gis.layers(path, encoding).items()})
+        layers: gis.Layers = {name: cache(read) for name, read in gis.layers(path, encoding).items()}
+        made = fvs_tables(layers)
+        opened = SourceFile(path, layers=made | layers, raw_layers=tuple(layers) if made else ())
     elif path.is_dir() or suffix in WOODSTOCK_SUFFIXES:
         model = Model(path)
         return SourceFile(path, layers={model.name: lambda: model.stands}, woodstock=model)
     elif suffix in (*SPREADSHEET_SUFFIXES, *_ANY_TEXT_SUFFIXES, ""):
         opened = SourceFile(path, grids=read_grids(path, encoding or None))
     else:
-        raise InputError(
-            f"{path.name} is not a kind of file that can be imported. These are: Excel and OpenDocument workbooks, CSV "
-            "and dBASE files, shapefiles, GeoPackages, File Geodatabases, SQLite, GeoJSON, KML, OpenStreetMap "
-            "files and Woodstock models."
-        )
+        advice = next((advice for suffixes, advice in _INSTEAD.items() if suffix[1:] in suffixes.split()), _ANY_OTHER)
+        raise InputError(f"{path.name} is not a kind of file that can be imported. {advice}")
     if not opened.sheets:
         raise InputError(f"{path.name} holds no table.")
     return opened
@@ -181,5 +217,14 @@ def choose_sheet(session: ImportSession, question: str, file: SourceFile, fitnes
     best = max(scores, key=scores.__getitem__)
     visible = [sheet for sheet in scores if sheet not in file.hidden_sheets and 2 * scores[sheet] >= scores[best]]
     guess = max(visible, key=scores.__getitem__, default=best)
-    reason = "by its name and columns" if guess == best else f"by its columns, and '{best}' is hidden"
-    return session.text(question, guess, reason, file.sheets)
+    reason = (
+        "by its name and columns" if guess == best or file.raw_layers else f"by its columns, and '{best}' is hidden"
+    )
+    twins = file.twins(guess)
+    together = ["+".join(twins)] if len(twins) > 1 else []
+    rivals = twins if together else [sheet for sheet in visible if scores[sheet] == scores[guess]]
+    if len(rivals) > 1:
+        meanings = dict.fromkeys(together, "all as one table, with a column for the sheet's name")
+        meanings |= {sheet: f"has {', '.join(list(file.glimpse(sheet).columns)[:4])}"[:60] for sheet in rivals}
+        session.doubt(question, "Several sheets or layers could be the table. Say which is to be read.", meanings)
+    return session.text(question, guess, reason, [*file.sheets, *together])

@@ -7,13 +7,14 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from xlsxwriter.utility import xl_col_to_name
 
 from fdss.exchange.importers.mapping.headings import has_word, means
 from fdss.exchange.importers.mapping.source_table import Source
 from fdss.project.problems import Problem
 from fdss.project.tabular.grid import Grid
 from fdss.project.tabular.number_parsing import is_number, is_word, read_number
-from fdss.project.tabular.table_detection import SEARCHED_ROWS, clean_text, extract_table, find_header
+from fdss.project.tabular.table_detection import SEARCHED_ROWS, clean_text, extract_table, find_header, unused_name
 
 NO_HEADINGS = 0  # As a header row.
 _TELLING_HEADERS = ("stand", "area", "age", "planted", "curve", "volume", "region", "capacity")
@@ -40,7 +41,13 @@ def guess_header_row(grid: Grid) -> int:
         not clean_text(over) and clean_text(under) for over, under in zip(upper[1:], lower[1:], strict=False)
     )
     over_numbers = not all(map(_is_all_words, grid.rows[header + 2 : header + 5]))
-    return header + 2 if fills_gap and over_numbers and _is_all_words(lower) else header + 1
+    # Such a row may hold figures, as of site indices, if the first heading is merged over both.
+    is_merged = (
+        bool(upper and lower and clean_text(upper[0]))
+        and not clean_text(lower[0])
+        and not any(map(clean_text, upper[2:]))
+    )
+    return header + 2 if fills_gap and over_numbers and (_is_all_words(lower) or is_merged) else header + 1
 
 
 def table_in(grid: Grid, header_row: int) -> Source:
@@ -48,8 +55,13 @@ def table_in(grid: Grid, header_row: int) -> Source:
         return _without_headings(grid)
     header = header_row - 1
     headings = [clean_text(cell) for row in grid.rows[header:header_row] for cell in row]
-    if blocks := _blocks(headings):
-        return _stacked(grid, header_row, blocks)
+    groups = _groups_over(grid, header, headings)
+    if (blocks := _blocks(headings)) and all(
+        heading or not group for heading, group in zip(headings, groups, strict=True)
+    ):
+        return _stacked(grid, header_row, blocks, groups)
+    if any(groups):
+        return _under_two_rows(grid, header, headings, groups)
     extract = extract_table(
         grid, header, holds_areas=lambda heading: has_word(heading, "area") and not has_word(heading, "per")
     )
@@ -63,12 +75,21 @@ def table_in(grid: Grid, header_row: int) -> Source:
         for name, count in Counter(filter(None, headings)).items()
         if count > 1
     ]
+    notes = [
+        replace(note, message="This row is read as the units of the columns.")
+        if "row of units" in note.message
+        else note
+        for note in extract.warnings
+    ]
     source = Source(
         columns,
         np.array(extract.file_rows),
-        notes=(*extract.warnings, *repeats),
-        letters={} if grid.separator else {name: column_letter(at) for name, at in positions.items()},
-        units={name: clean_text(skipped[at]) for name, at in positions.items() if at < len(skipped)},
+        notes=(*notes, *repeats),
+        letters={} if grid.separator else {name: xl_col_to_name(at) for name, at in positions.items()},
+        units={
+            name: "".join(map(clean_text, skipped[at : at + 1])) or grid.format_units.get(at, "")
+            for name, at in positions.items()
+        },
         title=" ".join(filter(None, (clean_text(cell) for row in grid.rows[:header] for cell in row))),
         hidden_columns=frozenset(name for name, at in positions.items() if any(at in s for s in grid.hidden_columns)),
         separator=grid.separator,
@@ -77,6 +98,29 @@ def table_in(grid: Grid, header_row: int) -> Source:
         if any(_WKT.match(text) for text in source.sample(column)):
             return with_shapes_from(source, column)
     return source
+
+
+def _groups_over(grid: Grid, header: int, headings: list[str]) -> list[str]:
+    """For each column, the upper heading that it needs, because its own is blank or repeats. Else ""."""
+    upper = [clean_text(cell) for cell in grid.rows[header - 1]] if 0 < header <= len(grid.rows) else []
+    counts, groups, group = Counter(headings), [], ""
+    if sum(map(bool, upper)) < 2:  # A title.
+        return [""] * len(headings)
+    for heading, over in zip(headings, upper + [""] * len(headings), strict=False):
+        group = over or (group if heading else "")  # A merged heading has its text in its first column.
+        groups.append(group if counts[heading] > 1 or not heading else "")
+    return groups
+
+
+def _under_two_rows(grid: Grid, header: int, headings: list[str], groups: list[str]) -> Source:
+    """Volume under Site I becomes the column Site I Volume."""
+    joined = [f"{group} {heading}".strip() for group, heading in zip(groups, headings, strict=True)]
+    source = table_in(replace(grid, rows=[*grid.rows[: header - 1], [], joined, *grid.rows[header + 1 :]]), header + 1)
+    aliases: dict[str, str] = {}
+    for heading, name in zip(headings, joined, strict=True):
+        aliases[unused_name(heading or name, aliases)] = name
+    grouped = {name: group for name, group in zip(joined, groups, strict=True) if group and name != group}
+    return replace(source, groups=grouped, aliases=aliases)
 
 
 def with_shapes_from(source: Source, column: str) -> Source:
@@ -88,10 +132,6 @@ def with_shapes_from(source: Source, column: str) -> Source:
     with np.errstate(all="ignore"):
         shapes = shapely.force_2d(shapely.from_wkt(texts, on_invalid="fix"))
     return replace(source, columns=others, shapes=shapes, shapes_column=column)
-
-
-def column_letter(index: int) -> str:
-    return (column_letter(index // 26 - 1) if index >= 26 else "") + chr(ord("A") + index % 26)
 
 
 def _is_filled(row: list[Any]) -> bool:
@@ -139,26 +179,36 @@ def _blocks(headings: list[str]) -> list[list[int]]:
     return [filled[start : start + width] for start in range(0, len(filled), width)]
 
 
-def _stacked(grid: Grid, header_row: int, blocks: list[list[int]]) -> Source:
+def _stacked(grid: Grid, header_row: int, blocks: list[list[int]], groups: list[str]) -> Source:
     def block_table(positions: list[int]) -> Source:
         rows = [[row[at] if at < len(row) else "" for at in positions] if row else row for row in grid.rows]
         merged = tuple((top, bottom, positions.index(at)) for top, bottom, at in grid.merged if at in positions)
-        return table_in(replace(grid, rows=rows, merged=merged, hidden_columns=()), header_row)
+        units = {new: grid.format_units.get(at, "") for new, at in enumerate(positions)}
+        return table_in(replace(grid, rows=rows, merged=merged, hidden_columns=(), format_units=units), header_row)
 
     tables = [block_table(positions) for positions in blocks]
+    titles = [groups[positions[0]] for positions in blocks]
+    message = f"The headings repeat, so the {len(blocks)} blocks that stand side by side were read as one table."
+    whole = stacked(tables, "heading" if all(titles) and len(set(titles)) > 1 else "", titles)
+    return replace(whole, notes=(Problem("warning", grid.name, header_row, None, message), *whole.notes))
+
+
+def stacked(tables: Sequence[Source], column: str, titles: Sequence[str]) -> Source:
+    """Tables with the same columns as one. A new column, if it is named, holds the title of each row's table."""
     alike = [table for table in tables if len(table) and len(table.columns) == len(tables[0].columns)]
     columns: dict[str, Sequence[Any]] = {
         name: [cell for table in alike for cell in list(table.columns.values())[position]]
         for position, name in enumerate(tables[0].columns)
     }
-    message = f"The headings repeat, so the {len(blocks)} blocks that stand side by side were read as one table."
-    notes = dict.fromkeys(note for table in tables for note in table.notes)
+    if column:
+        by_row = [title for title, table in zip(titles, tables, strict=True) if table in alike for _ in table.rows]
+        columns[unused_name(column, columns)] = by_row
     shapes = [table.shapes for table in alike if table.shapes is not None]
     return replace(
         tables[0],
         columns=columns,
         rows=np.concatenate([np.arange(0), *(table.rows for table in alike)]),
-        shapes=np.concatenate(shapes) if shapes else None,
-        notes=(Problem("warning", grid.name, header_row, None, message), *notes),
+        shapes=np.concatenate(shapes) if shapes and len(shapes) == len(alike) else None,
+        notes=tuple(dict.fromkeys(note for table in tables for note in table.notes)),
         letters={},
     )

@@ -336,7 +336,7 @@ class _Contents:
         numbers = source.numbers(column)
         bad = ~((np.abs(numbers) < 1e12) & (signed | (numbers >= 0)))
         if bad.any():
-            bad &= source.texts(column) != ""
+            bad &= ~source.is_blank(column)
         needed = "A number" if signed else "A number of 0 or more"
         report_bad_rows(
             self._session,

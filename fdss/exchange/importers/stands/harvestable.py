@@ -8,13 +8,13 @@ from fdss.exchange.importers.mapping.chooser import choose, explained
 from fdss.exchange.importers.mapping.fields import HARVESTABLE
 from fdss.exchange.importers.mapping.headings import has_word, means, read_heading
 from fdss.exchange.importers.mapping.profiles import profile
+from fdss.exchange.importers.mapping.row_filter import BLANK
 from fdss.exchange.importers.mapping.session import ImportSession
 from fdss.exchange.importers.mapping.source_table import Source
 from fdss.project.tabular.table_detection import unused_name
 from fdss.results.formatting import counted
 
 QUESTION = "stands.harvestable"
-_BLANK = "(blank)"
 _MOST_VALUES = 50
 _ROUNDING = 0.005  # A share this near to none or all is not worth a stand of its own.
 
@@ -85,15 +85,15 @@ def _as_shares(source: Source, column: str, area: str) -> np.ndarray | None:
 
 
 def _by_values(session: ImportSession, source: Source, column: str, is_reserve: bool) -> np.ndarray:
-    cells = np.where(source.keys(column) == "", _BLANK, source.keys(column))
+    cells = np.where(source.keys(column) == "", BLANK, source.keys(column))
     values = sorted(set(cells))
     if is_reserve:
-        guess = [value for value in values if value == _BLANK or means(value, "no")]
+        guess = [value for value in values if value == BLANK or means(value, "no")]
     else:
         # Blank means yes beside no, as in the project's own table, but no where only the yeses are marked.
-        blank_is_yes = values == [_BLANK] or any(means(value, "no") for value in values)
-        guess = [value for value in values if means(value, "yes") or (value == _BLANK and blank_is_yes)]
-    if not any(means(value, "yes") or means(value, "no") for value in values) and values != [_BLANK]:
+        blank_is_yes = values == [BLANK] or any(means(value, "no") for value in values)
+        guess = [value for value in values if means(value, "yes") or (value == BLANK and blank_is_yes)]
+    if not any(means(value, "yes") or means(value, "no") for value in values) and values != [BLANK]:
         counts = {value: counted(int((cells == value).sum()), "row") for value in values[:_MOST_VALUES]}
         session.doubt("harvestable_values", f"Say which values of '{column}' allow a cut.", counts)
     elif not is_reserve and not any(means(value, "yes") for value in values):

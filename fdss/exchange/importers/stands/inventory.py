@@ -51,7 +51,7 @@ def import_stands(
     staying = missing_values.settle_areas(session, source, area, areas)
     staying &= ~subtotals(session, source, area, areas)
     age = choose(session, "stands.age", AGE, source)
-    report_unread_parts(session, file, sheet, source, area, age)
+    report_unread_parts(session, source, area, age)
     name_columns = choose_key(session, "stands.stand", STAND, source, evidence=_naming_columns(source))
     names, whole, written, parts = source.keys(*name_columns), source, source.numbers(area) if area else areas, None
     if not file.woodstock:

@@ -3,12 +3,11 @@
 import numpy as np
 
 from fdss.exchange.importers.mapping.chooser import mentioning
-from fdss.exchange.importers.mapping.fields import HARVESTABLE, SPECIES, STOCKING, in_a_few_words
-from fdss.exchange.importers.mapping.headings import has_word, means, plain
+from fdss.exchange.importers.mapping.fields import AREA, HARVESTABLE, SPECIES, STOCKING, in_a_few_words
+from fdss.exchange.importers.mapping.headings import has_word, means
 from fdss.exchange.importers.mapping.profiles import profile
 from fdss.exchange.importers.mapping.session import ImportSession
 from fdss.exchange.importers.mapping.source_table import Source
-from fdss.exchange.importers.readers.opening import SourceFile
 from fdss.exchange.importers.stands.shares import share_columns
 
 _FEWEST_COMPARED = 4  # Different areas. With fewer, any column might follow them by chance.
@@ -31,11 +30,15 @@ def report_unused_columns(session: ImportSession, source: Source, areas: np.ndar
             session.warn("stands", message, columns[0], remedy=question)
 
     if not has_word("".join(session.columns("stands.area")), "net"):
-        smaller = [column for column in unused if _is_a_little_less(source, column, areas)]
+        named = [c for c in mentioning(AREA, source, unused) if not has_word(c, "gis", "percent", "per")]
+        smaller = [
+            c for c in named if 0.4 * np.nansum(areas) < profile(source, c).numbers.sum() < 0.98 * np.nansum(areas)
+        ]
+        smaller += [column for column in unused if column not in named and _is_a_little_less(source, column, areas)]
         tell(
             "stands.area",
             smaller,
-            "This is a little less than the area in each row, as a net area is, but is not used.",
+            "This is a little less than the area, as a net area is, but is not used.",
         )
     states = mentioning(HARVESTABLE, source, unused) + [column for column in unused if _holds_states(source, column)]
     tell("stands.harvestable", states, "This may say which stands can be cut, but is not used. All are harvestable.")
@@ -72,29 +75,14 @@ def _holds_states(source: Source, column: str) -> bool:
     return 1 < len(values) <= _MOST_STATES and (is_barred or has_word(column, "status"))
 
 
-def report_unread_parts(
-    session: ImportSession, file: SourceFile, sheet: str, source: Source, area: str, age: str
-) -> None:
-    if "sheet" in session.answers and session.is_guessed("sheet") and (twins := _twin_sheets(file, sheet)):
-        message = (
-            f"Only '{sheet}' is read, though the same columns are in {', '.join(twins)}. "
-            "If they hold other stands, put all of them in one table."
-        )
-        session.warn("stands", message, remedy="sheet")
+def report_unread_parts(session: ImportSession, source: Source, area: str, age: str) -> None:
+    """Name a second block of stands, and a hidden column that is read."""
     if area and age and (second := _second_block(source, area, age)):
         message = "This seems to begin a second block of stands, which is not read. Put it under the first."
         session.warn("stands", message, second)
     for question, column in (("stands.area", area), ("stands.age", age)):
         if column in source.hidden_columns and session.is_guessed(question):
             session.warn("stands", "This column is hidden, but it was read.", column, remedy=question)
-
-
-def _twin_sheets(file: SourceFile, sheet: str) -> list[str]:
-    def headings(name: str) -> set[str]:
-        return set(map(plain, file.glimpse(name).columns))
-
-    others = [other for other in file.sheets if other != sheet and other not in file.hidden_sheets]
-    return [other for other in others if len(file.glimpse(other)) and headings(other) == headings(sheet)]
 
 
 def _second_block(source: Source, area: str, age: str) -> str:

@@ -1,6 +1,7 @@
 """Finding each stand's yield curve: in a yield table, the growth model or the project, or by a fit."""
 
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -8,6 +9,7 @@ import pandas as pd
 from fdss.exchange.importers.mapping.chooser import explained
 from fdss.exchange.importers.mapping.fields import CURVE
 from fdss.exchange.importers.mapping.key_matching import is_evidence, matching_curves, partner
+from fdss.exchange.importers.mapping.row_filter import chosen_rows
 from fdss.exchange.importers.mapping.session import ImportSession
 from fdss.exchange.importers.mapping.source_table import Source
 from fdss.exchange.importers.readers.opening import Reader, SourceFile, choose_sheet, open_asking
@@ -45,7 +47,15 @@ def find_curves(
     assert stands is not None
     taken = [sheet, *([] if session.given("join") else session.columns("join_sheet"))]
     others = _yield_sheets(file, [other for other in file.sheets if other not in taken], stands, used, trusting=True)
-    beside = "" if others or project.row_count("curves") else _yield_file_beside(reader, file, stands, used)
+    is_needed = not (others or project.row_count("curves") or session.given("yields"))
+    beside = _yield_file_beside(reader, file, stands, used) if is_needed else ""
+    if beside and not (reader.looks_around or session.is_given("curves_from")):
+        session.warn(
+            "yields",
+            f"{Path(beside).name} lies beside the stands and has their curves, but is not read.",
+            remedy="yields",
+        )
+        beside = ""
     guess = (
         ("file", "a file beside it has matching curves")
         if beside
@@ -128,6 +138,7 @@ def _from_file(
         session, "yields_sheet", file, lambda each: (each in likely) + yield_table_fitness(each, file.glimpse(each))
     )
     source = session.yield_source = file.table(session, sheet, "yields_")
+    source = session.yield_source = chosen_rows(session, source, "yields.filter", "yields_keep")
     table = read_yield_table(session, project, reader, file, source, partners)
     assert partners.stands is not None
     curves = matching_curves(partners.stands.keys(*table.stand_key), table.curves)

@@ -12,6 +12,7 @@ from fdss.exchange.importers.mapping.chooser import choose_unit
 from fdss.exchange.importers.mapping.headings import (
     VOLUME_UNITS,
     area_unit_in,
+    has_word,
     plain,
     scale_in,
     unit_in,
@@ -159,7 +160,7 @@ def _per_unit_of_area(
     meanings = {
         way: f"a typical figure is then {number(_typical(volumes * each))} per {own}" for way, each in ways.items()
     }
-    if is_total and not area_unit_in(heading):
+    if (is_total or ("stand" in ways and has_word(heading, "per"))) and not area_unit_in(heading):
         message = "The volumes may be those of whole stands, not per unit of area. Say which they are."
         session.doubt("volume_per", message, {way: meanings[way] for way in ("stand", own)})
     stated = unit_in(heading, ways)

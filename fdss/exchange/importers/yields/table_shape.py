@@ -7,10 +7,10 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from fdss.exchange.importers.mapping.chooser import choose_unit, explained, likely, mentioning
-from fdss.exchange.importers.mapping.fields import AGE, AREA, CURVE, CURVE_AGE, LOG_VOLUME, STAND, VOLUME
+from fdss.exchange.importers.mapping.chooser import choose_unit, explained, likely
+from fdss.exchange.importers.mapping.fields import AGE, AREA, CURVE, CURVE_AGE, STAND, VOLUME
 from fdss.exchange.importers.mapping.headings import YEARS_IN, has_word, plain, unit_in
-from fdss.exchange.importers.mapping.key_matching import guess_key, partner, shared_key
+from fdss.exchange.importers.mapping.key_matching import folded, guess_key, partner, shared_key
 from fdss.exchange.importers.mapping.profiles import profile
 from fdss.exchange.importers.mapping.session import ASSUMED, ImportSession
 from fdss.exchange.importers.mapping.source_table import Source
@@ -106,17 +106,31 @@ def is_yield_table(source: Source) -> bool:
         return False
     if has_ages_across(source):
         return len(age_headers(source)) < len(source.columns)
-    if any(profile(source, column).names_each_row for column in explained(STAND, source) if has_word(column, "stand")):
+    names = explained(CURVE, source) + [column for column in explained(STAND, source) if has_word(column, "stand")]
+    if any(profile(source, column).names_each_row for column in names):
         return False
     ages = age_columns(source) or [
         column.column
         for column in (profile(source, each) for each in likely(CURVE_AGE, source))
         if column.distinct > _FEWEST_AGES and not column.counts_rows
     ]
-    others = [column for column in source.columns if column not in ages[:1]]
-    has_wood = likely(VOLUME, source, others) or mentioning(LOG_VOLUME, source, others)
-    has_trees = any(has_word(column, "tree") and source.holds_numbers(column) for column in others)
-    return any(profile(source, age).runs_in_steps for age in ages[:2]) and bool(has_wood or has_trees)
+    series = [age for age in ages[:2] if profile(source, age).runs_in_steps]
+    others = [column for column in source.columns if column not in series and source.holds_numbers(column)]
+    woods = [c for c in others if has_word(c, "volume", "tree", "logs") or not has_word(c, "measure", "price", "id")]
+    return any(_grows(source.numbers(age), source.numbers(column)) for age in series for column in woods)
+
+
+def _grows(ages: np.ndarray, volumes: np.ndarray) -> bool:
+    """Whether the figures nearly always rise from one age to the next, however the curves are sorted."""
+    points = pd.DataFrame({"age": ages, "volume": volumes}).dropna()
+    steps = (points if points["age"].diff().ne(0).mean() > 0.5 else points.groupby("age", as_index=False).mean()).diff()
+    changes = np.sign(steps["age"] * steps["volume"])
+    rising, falling = (changes > 0).sum(), (changes < 0).sum()
+    # An old stand may lose wood slowly, but gains far more before that.
+    return bool(
+        rising > 3 * falling
+        or (rising > 3 and (steps["volume"] * np.sign(steps["age"])).sum() > 0.5 * steps["volume"].abs().sum())
+    )
 
 
 def yield_table_fitness(sheet: str, source: Source) -> float:
@@ -146,7 +160,7 @@ def _could_be_key(source: Source, column: str) -> bool:
     if explained(CURVE, source, [column]):
         return True
     is_wood = has_word(column, "volume", "logs") and source.holds_numbers(column)
-    if is_wood or source.distinct(column) > max(1, len(source) // 2):
+    if is_wood or len(set(map(folded, set(source.keys(column)))) - {""}) > max(1, len(source) // 2):
         return False
     if not source.holds_numbers(column) or not (source.numbers(column) % 1 > 0).any():
         return True

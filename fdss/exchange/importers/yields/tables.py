@@ -151,7 +151,7 @@ def read_volumes(
         for column in labels
     }
     for column in labels:
-        if blanks := int((source.texts(column) == "").sum()):
+        if blanks := int(source.is_blank(column).sum()):
             message = f"Blank cells ({blanks:,}) are no points of their curve; it runs on through the other ages."
             session.warn("yields", message, column)
     points = _filled(pd.concat(parts.values(), axis=1))
@@ -196,7 +196,12 @@ def ask_stand_key(
         )
         meanings = {"+".join(found): "has the curves' numbers, perhaps by chance"} if all(found) else {}
         meanings[""] = "no stand gets a curve yet"
-        session.doubt("stands.curve", message, meanings, also="" if partners.areas is None else "join")
+        session.doubt(
+            "stands.curve",
+            message,
+            meanings,
+            also=" ".join(name for name in ("join", "stands.shares") if name in session.answers),
+        )
     chosen = session.several("stands.curve", found if is_sure else [], "its values match the curves'", stands.columns)
     if sorted(chosen) == sorted(found) and not session.is_given("yields.curve"):
         return tuple(found)  # Whoever names only the stands' columns cannot know the order.
@@ -265,7 +270,7 @@ def _amounts(session: ImportSession, source: Source, column: str, blank_allowed:
     numbers = source.numbers(column)
     bad = ~((numbers >= 0) & (numbers < 1e12))
     if blank_allowed and bad.any():
-        bad &= source.texts(column) != ""
+        bad &= ~source.is_blank(column)
     report_bad_rows(session, source, "yields", column, bad, lambda at: needs_a_number(source, column, at))
     if bad.any() and session.has_errors:
         raise InputError([])
@@ -290,7 +295,11 @@ def _points(
             "An earlier row gives this curve another volume at the same age. Does the curve key lack a column? "
             "For a thinning, the volume before it must stand above the volume after it."
         )
-        session.stop(source.problems("error", "yields", None, clashing, lambda _: message), "yields.curve")
+        if session.text("bad_rows", "stop") == "stop":
+            errors = source.problems("error", "yields", None, clashing, lambda _: message)
+            session.stop(errors, remedy="yields.curve yields.filter bad_rows")
+        report_bad_rows(session, source, "yields", None, clashing, lambda _: "An earlier row has this curve and age.")
+        points = points.drop_duplicates(["curve", "age", "kind"])
     wide = points.pivot(index=["curve", "age"], columns="kind", values="volume")
     listed = pd.MultiIndex.from_frame(points[["curve", "age"]].drop_duplicates())
     return wide.reindex(index=listed, columns=pd.unique(kinds)).rename_axis(columns=None)

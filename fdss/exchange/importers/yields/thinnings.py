@@ -93,7 +93,7 @@ def from_column(
     if not column:
         session.stop(f"Say which column holds {_KINDS[kind].noun}.", remedy="yields.thinning")
     numbers = source.numbers(column)
-    bad = ~(numbers >= 0) & (source.texts(column) != "")
+    bad = ~(numbers >= 0) & ~source.is_blank(column)
     if problems := source.problems("error", "yields", column, bad, lambda at: needs_a_number(source, column, at)):
         session.stop(problems, remedy="yields.thinning")
     listed = pd.Series(numbers, points).groupby(level=[0, 1]).sum(min_count=1).reindex(remaining.index)

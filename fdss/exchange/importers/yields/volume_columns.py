@@ -20,7 +20,6 @@ _MIXTURES_DIFFER = 0.3  # By so much a species' share varies between curves. A n
 _MOST_SUMMED = 8
 _MOST_BEFORE_THEIR_SUM = 5  # So that the sum is among the choices that are shown.
 _ROUNDING = 0.005
-_TALLEST = 60  # No tree is so many metres high in a yield table, and few are as thick in centimetres.
 
 
 def volume_columns(
@@ -85,8 +84,6 @@ def _guess(
         return trees, "they are species of one stand"
     elif _are_mixed(source, others := [column for column in numeric if column in trees + others], curves):
         return others, "the curves mix them in different shares"
-    elif len(others) == 1 and _is_wood_by_its_values(source, others[0]):
-        return others, "it alone grows as wood does"
     elif has_logs and not others:
         return [], ""
     meanings = _highest(source, others, ages)
@@ -106,11 +103,6 @@ def _rises_with_age(source: Source, column: str, curves: np.ndarray, ages: np.nd
     ends = points.dropna().groupby("curve")["value"].agg(["first", "max", "last"])
     falling = (ends["first"] == ends["max"]) & (ends["last"] < ends["first"])
     return bool(2 * falling.sum() <= (ends["max"] > 0).sum())
-
-
-def _is_wood_by_its_values(source: Source, column: str) -> bool:
-    facts = profile(source, column)
-    return not any(word.meanings or word.hints for word in facts.words) and not facts.lies_within(0, _TALLEST)
 
 
 def _species(source: Source, columns: list[str]) -> list[str]:
