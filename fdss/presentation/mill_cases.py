@@ -12,6 +12,7 @@ from fdss.presentation.table import Field, ResultTable, money
 from fdss.project.project import Project
 from fdss.project.titles import Titles
 from fdss.results import formatting
+from fdss.results.plan import Mill
 from fdss.results.words import layout_change, listed
 from fdss.studies.better_plan import beats
 from fdss.studies.mill_cases import MillCase, MillCases
@@ -85,16 +86,20 @@ def _least_gain(study: MillCases, case: MillCase) -> float | None:
     return None if limit is None else float(denoised([study.npv - limit], study.npv)[0])
 
 
+def _stand_ins(study: MillCases, case: MillCase) -> list[Mill]:
+    """The mills of the same type that the plan without this one has instead."""
+    return [
+        mill for mill in case.mills if case.mill and mill.mill_type == case.mill.mill_type and mill not in study.mills
+    ]
+
+
 def _instead(study: MillCases, case: MillCase, project: Project) -> str:
     if case.npv is None:
         return "No plan keeps the rules" if case.status == "infeasible" else "No plan was found; one may exist"
     if not case.mills:
         return "The plan has no mills"
     # That the mill itself is gone goes without saying, unless another of its type takes its place.
-    is_replaced = case.mill and any(
-        mill.mill_type == case.mill.mill_type for mill in set(case.mills) - set(study.mills)
-    )
-    others = [mill for mill in study.mills if is_replaced or mill != case.mill]
+    others = [mill for mill in study.mills if mill != case.mill or _stand_ins(study, case)]
     if set(others) == set(case.mills):
         return "The other mills stay the same"
     return f"The plan {layout_change(others, case.mills, project)}"
@@ -113,6 +118,8 @@ def _verdict(study: MillCases, case: MillCase, project: Project) -> str:
         return f"{name} adds nothing."
     gain = formatting.money(study.npv - case.npv, project.settings.currency)
     rival = " to the NPV of the best plan without any" if case.mill is None else ""
+    if sites := [mill.site for mill in _stand_ins(study, case) if case.mill and mill.site != case.mill.site]:
+        rival = f" over a plan with such a mill at {listed(sites)}"
     returns = []
     if case.rate_of_return is not None:
         returns.append(f"returns {formatting.percent(case.rate_of_return)} a year")

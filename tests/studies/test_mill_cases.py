@@ -41,7 +41,9 @@ def test_a_new_mill_against_selling_the_logs():
 
 def test_a_mill_adds_only_what_its_site_is_worth_if_another_would_do():
     project = small(sites=TWO_SITES, **BUYER)
-    content = mill_cases_content(cases_of(project), project)
+    study = cases_of(project)
+    assert case_statements(study, project)[1].text == "saw at near adds $100,000 over a plan with such a mill at far."
+    content = mill_cases_content(study, project)
     rows = {row[0]: row for row in content.tables[0].rows()}
     assert rows["saw at near"][1:4] == pytest.approx((100_000, 100_000, 0))  # Ten km more for 10,000 m3.
     assert rows["saw at near"][-1] == "The plan moves saw from near to far"

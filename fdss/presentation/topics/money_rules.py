@@ -1,5 +1,7 @@
 """The rules on money: each party's net income or NPV, beside the least that it may be."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import pandas as pd
 
@@ -20,7 +22,8 @@ def money_rules(shown: Shown, pick: Pick) -> Content:
     if rows.empty:
         return Content(text="No rule on money applies to this plan.")
     by_period = list(rows.dropna(subset="period").groupby("rule", sort=False, observed=True))[:_MOST_DRAWN]
-    plots = [_plot(shown, str(rule), of_rule) for rule, of_rule in by_period]
+    colour_of = colours.colours_for(list(dict.fromkeys(rows["party"])))
+    plots = [_plot(shown, str(rule), of_rule, colour_of) for rule, of_rule in by_period]
     figure = Figure("Net income per period under each rule", plots, columns=min(len(plots), 2), same_scale=False)
     return Content(figure if plots else None, [_table(shown, rows)], rules_sentence(shown), together=bool(plots))
 
@@ -47,11 +50,9 @@ def _rows(shown: Shown) -> pd.DataFrame:
     return rows.assign(party=[name[:1].upper() + name[1:] for name in parties], is_tight=is_tight)
 
 
-def _plot(shown: Shown, rule: str, rows: pd.DataFrame) -> Plot:
-    parties = list(rows.groupby("party", sort=False))
-    colour_of = colours.colours_for([str(party) for party, _ in parties])
+def _plot(shown: Shown, rule: str, rows: pd.DataFrame, colour_of: Mapping[str, str]) -> Plot:
     lines = []
-    for party, own in parties:
+    for party, own in rows.groupby("party", sort=False):
         periods = own["period"].to_numpy(float)
         lines.append(Line(str(party), colour_of[str(party)], periods, own["value"].to_numpy(float), dots=True))
         limited = own.dropna(subset="limit")
