@@ -12,7 +12,10 @@ NOTE = "note"
 EXAMPLE = "Example: replace with your own figures"  # In the column note of the rows that an import invents.
 # The import gives these to rows that are the user's own.
 _COSTS = {
-    "wood_types": ("harvest_cost",),
+    "wood_types": (
+        "harvest_cost",
+        "later_value",
+    ),
     "log_types": ("stumpage", "haul_cost", "loading_cost", "disposal_cost"),
 }
 _DESCRIBING_A_MILL = ("capacity_options", "mill_inputs", "mill_byproducts", "products", "existing_mills")

@@ -103,3 +103,13 @@ def test_the_sustained_harvest_is_told_for_a_year():
     project = forest(("curves", "pine", "min_age", 40), forest_objective="sustained")
     sentence = sustained_sentence(project, solved(project, approach="forest"))
     assert sentence == "The highest sustainable annual cut is 811 m³, over 30 years."
+
+
+def test_a_treatment_gets_no_credit_for_the_years_in_which_it_is_free():
+    """The thinning in period 2 adds to what is left at the end, but money counts only in period 1."""
+    project = thinned(("wood_types", "wood", "ending_value", 10), new_stocking=1.5, cost=300)
+    project = project.with_settings(network_periods=1)
+    page = content("Treatments", project, solved(project))
+    assert "would fall" not in page.text and "After the first 10 years the plan does thin at no cost" in page.text
+    paid = project.with_cells("wood_types", "later_value", [0], [30])
+    assert "at no cost" not in content("Treatments", paid, solved(paid)).text

@@ -138,23 +138,25 @@ def _imported(
         project = with_stands_in_their_chains(project)
     session.step = "planning"
     completes_forest = _has_forest(project) and not _has_forest(before)
+    business = _business(session, project) if completes_forest and project.row_count("log_types") else ""
     if completes_forest or into is None:
-        project = with_planning_settings(session, project, file.woodstock.name if file.woodstock else _title(path))
-    if completes_forest and project.row_count("log_types"):
-        project = _with_business(session, project)
+        name = file.woodstock.name if file.woodstock else _title(path)
+        project = with_planning_settings(session, project, name, sells_logs_only=business == "logs")
+    if business and session.agrees("example_mills", not _has_outlets(project)):
+        project = with_examples(project, buyers=business != "mills", mills=business != "logs")
     project = with_road_distances(project)
     _report_unlikely(session, project, table)
     session.report([] if table == "roads" else check_roads(project))
     return with_new_rows(project, "import_mappings", [{"table": table, "mapping": session.mapping}], update=True)
 
 
-def _with_business(session: ImportSession, project: Project) -> Project:
-    has_buyers = bool(project.row_count("log_markets"))
-    guess = "mills" if not has_buyers else "both" if project.row_count("mill_types") else "logs"
-    business = session.text("business", guess)
-    if not session.agrees("example_mills", not (project.row_count("mill_inputs") or has_buyers)):
-        return project
-    return with_examples(project, buyers=business != "mills", mills=business != "logs")
+def _business(session: ImportSession, project: Project) -> str:
+    guess = "mills" if not project.row_count("log_markets") else "both" if project.row_count("mill_types") else "logs"
+    return session.text("business", guess)
+
+
+def _has_outlets(project: Project) -> bool:
+    return bool(project.row_count("mill_inputs") or project.row_count("log_markets"))
 
 
 def _report_unlikely(session: ImportSession, project: Project, table: str) -> None:

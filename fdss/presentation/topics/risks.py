@@ -6,6 +6,7 @@ from fdss.presentation.content import Statement
 from fdss.presentation.shown import Shown, forest_years, horizon_sentence, period_years, total_harvest
 from fdss.presentation.studies import StudySection, swept_value
 from fdss.presentation.topics.parties import is_at_gate_prices, losses
+from fdss.presentation.topics.treatments import free_treatments
 from fdss.project.titles import Titles
 from fdss.results.caveats import caveats
 from fdss.results.formatting import counted, money, number, percent, quantity
@@ -30,7 +31,7 @@ def plan_risks(shown: Shown) -> list[Statement]:
         "Idle mills": [_idle_mills(shown)],
         "Supply": [_falling_harvest(shown), _shortfalls(shown)],
         "Stock": [_falling_stock(shown)],
-        "Horizon": [horizon_sentence(plan)],
+        "Horizon": [horizon_sentence(plan), free_treatments(shown)],
         # Once the tables have changed, the plan's own notes are all that is known.
         "Data": caveats(shown.project, plan.table("schedule"), plan.npv is not None)
         if plan.fingerprint == shown.project.fingerprint

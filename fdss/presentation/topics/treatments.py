@@ -5,7 +5,7 @@ import pandas as pd
 
 from fdss.presentation.content import Content, Pick
 from fdss.presentation.figure import Axis, Figure, Plot, stacked, summed
-from fdss.presentation.shown import Shown, total_harvest
+from fdss.presentation.shown import Shown, forest_years, network_years, total_harvest
 from fdss.presentation.table import Field, ResultTable, amounts
 from fdss.presentation.treatments import treatment_colours
 from fdss.project.schema import CLEAR_CUT
@@ -34,7 +34,9 @@ def treatments(shown: Shown, pick: Pick) -> Content:
     ]
     figure = Figure("Area and harvest by treatment", plots, same_scale=False)
     tables = [_totals(shown, area, volume, colour_of), _by_period(shown, area, volume)]
-    return Content(figure, tables, " ".join(filter(None, [gains_sentence(shown), _unused(shown, done)])))
+    return Content(
+        figure, tables, " ".join(filter(None, [gains_sentence(shown), free_treatments(shown), _unused(shown, done)]))
+    )
 
 
 def _gains(shown: Shown) -> pd.Series:
@@ -82,7 +84,35 @@ def gains_sentence(shown: Shown) -> str:
     losses = listed([f"{amount(value)} without {name}" for name, value in named.items()])
     together = f" Without any treatment, by {amount(gains[ALL_TREATMENTS])}." if len(named) > 1 else ""
     mills = "With the same mills, the" if shown.plan.mills else "The"
-    return f"{mills} {gained} would fall by at least {losses}.{together}"
+    when = f" in the first {formatting.number(network_years(shown.plan))} years" if _has_free_years(shown) else ""
+    return f"{mills} {gained} would fall by at least {losses}{when}.{together}"
+
+
+def _has_free_years(shown: Shown) -> bool:
+    """Whether the plan has an NPV that leaves out the cost of treatments after the network periods."""
+    plan = shown.plan
+    return (
+        plan.npv is not None and "later_value" not in plan.present_values and network_years(plan) < forest_years(plan)
+    )
+
+
+def free_treatments(shown: Shown) -> str:
+    """A sentence on the treatments that the plan does for nothing; blank if there are none."""
+    if not _has_free_years(shown):
+        return ""
+    rows = shown.plan.table("schedule")
+    names = [
+        name
+        for name in dict.fromkeys(treatments_in(rows[rows["year"] >= network_years(shown.plan)]))
+        if name != CLEAR_CUT
+    ]
+    if not names:
+        return ""
+    years = formatting.number(network_years(shown.plan))
+    return (
+        f"After the first {years} years the plan does {listed(names[:_MOST_NAMED])} at no cost, and no gain is "
+        "credited for that. Give the wood types a later value, so that it is paid for."
+    )
 
 
 def _unused(shown: Shown, done: list[str]) -> str:

@@ -58,6 +58,7 @@ def treatment_gains(estate: Estate, solved: WarmStart) -> dict[str, pd.DataFrame
     """What each treatment adds to a plan at the least. `solved` is an LP's optimum over the columns that it holds.
 
     At its duals, the best that the forest can do without a treatment is a Lagrangian bound on every plan without it.
+    Where money counts, a treatment gets no credit for the periods in which its cost does not.
     """
     names = estate.treatments.names
     allocation = solved.allocation
@@ -67,6 +68,8 @@ def treatment_gains(estate: Estate, solved: WarmStart) -> dict[str, pd.DataFrame
     arc_values = estate.outputs @ solved.prices
     planned = float(path_values(allocation.arcs, arc_values) @ allocation.area)
     arc_name = np.where(graph.treatment < 0, 0, estate.treatments.name[graph.treatment])
+    if estate.network_periods and not estate.later_cost.size:
+        arc_name = np.where(graph.period < estate.network_periods, arc_name, 0)
 
     def gain(is_closed: np.ndarray) -> float:
         without = graph.best_values(np.where(is_closed, -np.inf, arc_values))[0][estate.strata]

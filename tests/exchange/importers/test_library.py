@@ -1,7 +1,7 @@
 import pytest
 
 from fdss.exchange.importers.defaults.forest_figures import sustained_harvest
-from fdss.project.examples import EXAMPLE
+from fdss.project.examples import EXAMPLE, without_examples
 from fdss.solve.control.options import SolveOptions
 from fdss.solve.planner import Planner
 from tests.support.inventories import cells, forest
@@ -44,3 +44,12 @@ def test_a_seller_of_logs_gets_a_buyer_for_each_log_and_no_mill(tmp_path):
     assert plan.npv > 0 and plan.status == "optimal"
     both = forest(tmp_path, business="both")
     assert both.row_count("mill_types") and both.row_count("log_markets")
+
+
+def test_no_period_of_a_new_project_is_free(tmp_path):
+    seller = forest(tmp_path, business="logs")
+    assert seller.settings.network_periods == seller.settings.forest_periods and not seller.has_term("later_value")
+    owner = forest(tmp_path, business="mills")
+    assert owner.settings.network_periods < owner.settings.forest_periods and owner.has_term("later_value")
+    assert not without_examples(owner).has_term("later_value")
+    assert seller.settings.cash_timing == owner.settings.cash_timing == "spread"

@@ -23,7 +23,16 @@ REFERENCE_HARVEST = 100_000.0
 _SITES = 3
 _SCALED_TO_THE_FOREST = ("capacity", "capital_cost", "fixed_cost")
 _NAMED_AS_EXAMPLES = ("mill_types", "log_markets", "sites")
-_PER_VOLUME = ("harvest_cost", "stumpage", "haul_cost", "loading_cost", "disposal_cost", "conversion", "carbon")
+_PER_VOLUME = (
+    "later_value",
+    "harvest_cost",
+    "stumpage",
+    "haul_cost",
+    "loading_cost",
+    "disposal_cost",
+    "conversion",
+    "carbon",
+)
 
 
 def with_examples(project: Project, buyers: bool, mills: bool) -> Project:
@@ -46,6 +55,8 @@ def with_examples(project: Project, buyers: bool, mills: bool) -> Project:
     costs = [column for column in sawlog if column not in ("log_type", "wood_type")]
     logs = [{"log_type": log, **{column: kind[column] for column in costs}} for log, kind in kinds.items()]
     figures = {column: rows("wood_types")[0][column] for column in ("harvest_cost", "carbon", "note")}
+    if project.settings.network_periods < project.settings.forest_periods and not project.has_term("later_value"):
+        figures["later_value"] = rows("wood_types")[0]["later_value"]  # Or later cuts and treatments would be free.
     woods = [{"wood_type": wood, **figures} for wood in project.keys("wood_types")]
     project = with_new_rows(project, "log_types", logs, update=True)
     project = with_new_rows(project, "wood_types", woods, update=True)

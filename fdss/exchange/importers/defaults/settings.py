@@ -30,7 +30,7 @@ def chosen_setting(project: Project, read: Callable[[Settings], Value]) -> Value
     return None if value == read(new_project().settings) else value
 
 
-def with_planning_settings(session: ImportSession, project: Project, name: str) -> Project:
+def with_planning_settings(session: ImportSession, project: Project, name: str, sells_logs_only: bool) -> Project:
     """What the project already has is offered again; the rest is fitted to the age at which its stands may be cut."""
     in_use = np.isin(project.keys("curves"), list(set(project.cells("stands", "curve"))))
     ages = project.values("curves", "min_age")[in_use]
@@ -48,7 +48,10 @@ def with_planning_settings(session: ImportSession, project: Project, name: str) 
         lambda settings: settings.forest_periods, min(max(round(_ROTATIONS_PLANNED * rotation / period), 10), 30)
     )
     periods = session.count("forest_periods", int(periods), reason, most=MAX_PERIODS)
-    network = min(periods, offered(lambda settings: settings.network_periods, math.ceil(_MILL_YEARS / period)))
+    # A mill wears out, so later harvests are given a value instead. Without mills, money can count to the end.
+    needs_no_mill = sells_logs_only or (project.has_money and not project.row_count("mill_types"))
+    network = periods if needs_no_mill else math.ceil(_MILL_YEARS / period)
+    network = min(periods, offered(lambda settings: settings.network_periods, network))
     network = session.count("network_periods", int(network), most=MAX_PERIODS)
     if network > periods:
         message = f"Mills and money cannot be planned for more periods than the harvest, {periods}."

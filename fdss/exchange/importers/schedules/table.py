@@ -88,6 +88,12 @@ def import_schedules(session: ImportSession, project: Project, source: Source) -
     kept = project["schedules"][~project["schedules"]["stand"].isin(rows["stand"])]
     project = project.with_tables({"schedules": pd.concat([kept, rows], ignore_index=True) if len(kept) else rows})
     project = _with_bare_curve(project, rows["stand"].unique())
+    if contents.has_present_values and project.settings.cash_timing == "spread":
+        project = project.with_settings(cash_timing="start")
+        if not is_new:
+            session.warn(
+                "schedules", "The setting cash_timing is now start, or the present values would be discounted again."
+            )
     if is_new:
         _plan_as_far_as_they_go(session, project, last)
     return project
@@ -260,6 +266,10 @@ class _Contents:
                 "log_types", "disposal_cost", slice(None), [0] * project.row_count("log_types")
             )
         return project, pd.concat([rows, volumes], axis=1)
+
+    @property
+    def has_present_values(self) -> bool:
+        return bool(self._present_values.any())
 
     def with_present_values(self, rows: pd.DataFrame) -> pd.DataFrame:
         """Each schedule's goes into a row for period 1, which is not discounted."""
