@@ -98,7 +98,8 @@ def _figure(model: RuleModel, cell: Cell, is_held: np.ndarray | None, clock: Clo
         return None
     present = cell.value(model.instance.project)
     direction = -own[0].limit.ease
-    value = _rounded(present + direction * easing.amount, direction, source)
+    value = present + direction * easing.amount
+    value = _rounded(value if abs(value) > _ROUNDING * abs(present) else 0.0, direction, source)
     misses = [(model.rows[at], per_unit[at] * abs(value - present)) for at in np.flatnonzero(easing.is_binding)]
     return Mend(cell, value, source.is_share, False, misses)
 
