@@ -33,13 +33,15 @@ class MillCaseStudy(KeepingStudy[MillCases]):
 
     def _described(self, result: MillCases) -> Content:
         content = mill_cases_content(result, self.document.effective)
-        if self._lacking() or (self.document.plan and result.is_about(self.document.plan)):
+        plan, study = self.document.plan, self.kept
+        is_same_case = plan and study and plan.fingerprint == study.question.fingerprint
+        if plan is None or not is_same_case or result.is_about(plan):
             return content
         remark = "This was made for another plan than the one on the screen. Run it again."
         return replace(content, text=f"{remark}\n{content.text}".strip())
 
     def _lacking(self) -> str:
         plan = self.document.plan
-        if plan is None or plan.npv is None or self.document.out_of_date:
+        if plan is None or plan.npv is None or plan.broken_rules or self.document.out_of_date:
             return "This needs a plan with an NPV that is up to date. Press Solve first."
         return "" if plan.mills else "The plan runs no mills."

@@ -13,7 +13,7 @@ from fdss.presentation.table import Field, ResultTable, money
 from fdss.results import formatting
 from fdss.results.words import RulePlaces, broken_sentence, listed
 
-_MOST_DRAWN = 4  # Rules, each with a plot.
+_MOST_DRAWN = 3  # Rules, each with a plot, side by side. The table has them all.
 _AT_LIMIT = 1e-5  # Of the largest figure under a rule.
 
 
@@ -24,7 +24,7 @@ def money_rules(shown: Shown, pick: Pick) -> Content:
     by_period = list(rows.dropna(subset="period").groupby("rule", sort=False, observed=True))[:_MOST_DRAWN]
     colour_of = colours.colours_for(list(dict.fromkeys(rows["party"])))
     plots = [_plot(shown, str(rule), of_rule, colour_of) for rule, of_rule in by_period]
-    figure = Figure("Net income per period under each rule", plots, columns=min(len(plots), 2), same_scale=False)
+    figure = Figure("Net income per period under each rule", plots, columns=len(plots), same_scale=False)
     return Content(figure if plots else None, [_table(shown, rows)], rules_sentence(shown), together=bool(plots))
 
 

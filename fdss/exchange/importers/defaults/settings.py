@@ -50,8 +50,8 @@ def with_planning_settings(session: ImportSession, project: Project, name: str, 
     periods = session.count("forest_periods", int(periods), reason, most=MAX_PERIODS)
     # A mill wears out, so later harvests are given a value instead. Without mills, money can count to the end.
     needs_no_mill = sells_logs_only or (project.has_money and not project.row_count("mill_types"))
-    network = periods if needs_no_mill else math.ceil(_MILL_YEARS / period)
-    network = min(periods, offered(lambda settings: settings.network_periods, network))
+    usual = periods if needs_no_mill else math.ceil(_MILL_YEARS / period)
+    network = min(periods, offered(lambda settings: settings.network_periods, usual))
     network = session.count("network_periods", int(network), most=MAX_PERIODS)
     if network > periods:
         message = f"Mills and money cannot be planned for more periods than the harvest, {periods}."
