@@ -78,9 +78,10 @@ def _table(project: Project, curves: dict[str, ListedCurve], marks: Sequence[Ori
     volumes = np.array([curve.at(curve.rotation) for curve in curves.values()])
     per_area = project.unit("{volume}/{area}")
     spans = [f"{mark.youngest:g} to {mark.oldest:g}" if mark.stands > 0 else "" for mark in marks]
+    few = "Pooled" if len(marks) > 1 else "Fitted"
     fields = [
         Field("Curve", list(curves)),
-        Field("Made", [("Pooled" if m.stands < FEW_STANDS else "Fitted") if m.is_fitted else "Typed" for m in marks]),
+        Field("Made", [(few if m.stands < FEW_STANDS else "Fitted") if m.is_fitted else "Typed" for m in marks]),
         amounts("Area", project.settings.area_unit, areas[list(curves)].to_numpy()),
         numbers("Stands", [mark.stands for mark in marks]),
         Field("Their ages", spans, "worded"),
