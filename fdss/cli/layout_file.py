@@ -11,7 +11,7 @@ from fdss.project.project import Project
 from fdss.project.tabular.number_parsing import decimal_marks, read_number
 from fdss.project.tabular.read import read_grids
 from fdss.project.tabular.table_detection import clean_key, extract_table, find_header, plain_name
-from fdss.results.plan import Mill
+from fdss.results.plan import Mill, Mills, MillStep
 
 _ROUNDING = 1e-4  # 114,285.71 may be written 114,286.
 
@@ -20,8 +20,11 @@ class _CellError(Exception):
     """With the column, and what is wrong in it."""
 
 
-def read_layout(path: Path, project: Project) -> tuple[Mill, ...]:
-    """The mills in a CSV file or in a workbook's first sheet. A capacity of 0 is no mill."""
+def read_layout(path: Path, project: Project) -> Mills:
+    """The mills in a CSV file or in a workbook's first sheet. A capacity of 0 is no mill.
+
+    With a column `period`, a row gives the mill's capacity from that period on, and 0 closes it.
+    """
     grid = next(iter(read_grids(path).values()))
     table = extract_table(grid, find_header(grid, Mill._fields))
     headings = {name: _heading(name, list(table.columns)) for name in Mill._fields}
@@ -31,11 +34,14 @@ def read_layout(path: Path, project: Project) -> tuple[Mill, ...]:
     tell(table.warnings)
     mill_types, sites, capacities = (table.columns[heading] for heading in headings.values())
     offers, marks = project.rows("capacity_options") + project.rows("existing_mills"), decimal_marks(capacities)
-    mills: dict[tuple[str, str], float] = {}
+    periods = table.columns.get(_heading("period", list(table.columns)), [None] * len(sites))
+    mills: dict[tuple[str, str, int], float] = {}
     problems = []
-    for row, mill_type, site, capacity in zip(table.file_rows, mill_types, sites, capacities, strict=True):
+    for row, mill_type, site, capacity, period in zip(
+        table.file_rows, mill_types, sites, capacities, periods, strict=True
+    ):
         try:
-            place = _key(project, "mill_type", mill_type), _key(project, "site", site)
+            place = _key(project, "mill_type", mill_type), _key(project, "site", site), _period(project, period)
             sizes = {o["capacity"] for o in offers if o["mill_type"] == place[0] and o["site"] in ("", place[1])}
             size = _size(capacity, marks, sorted(sizes))
             if size and mills.get(place):
@@ -45,7 +51,17 @@ def read_layout(path: Path, project: Project) -> tuple[Mill, ...]:
             problems.append(Problem("error", path.name, row, *error.args))
     if problems:
         raise InputError(problems)
-    return tuple(Mill(*place, size) for place, size in mills.items() if size)
+    changing = {place[:2] for place in mills if place[2] > 1}
+    unchanged = (Mill(*place[:2], size) for place, size in mills.items() if size and place[:2] not in changing)
+    return *unchanged, *(MillStep(*place[:2], size, place[2]) for place, size in mills.items() if place[:2] in changing)
+
+
+def _period(project: Project, cell: Any) -> int:
+    text = clean_key(cell) or "1"
+    allowed = [str(period) for period in project.settings.stage_starts]
+    if text not in allowed:
+        raise _CellError("period", f"'{text}' is no period in which mills may change. Those are: {', '.join(allowed)}.")
+    return int(text)
 
 
 def _heading(name: str, headings: list[str]) -> str:

@@ -45,7 +45,7 @@ def plan_json(plan: Plan) -> dict[str, Any]:
         "conflicts": plan.table("conflicts").to_dict("records"),
         **{
             name: plan.table(name).to_dict("records")
-            for name in ("carbon", "mends", "money_rules")
+            for name in ("carbon", "mends", "money_rules", "mill_steps")
             if name in plan.tables
         },
     }

@@ -22,7 +22,9 @@ PeriodGroups = list[list[int]]
 
 
 def all_pooled(instance: Instance) -> PeriodGroups:
-    return [list(range(instance.estate.network_periods))]
+    """One group for each stage, and so just one where mills are chosen once."""
+    options = instance.mills.options
+    return [np.flatnonzero(options.stage_of == stage).tolist() for stage in range(len(options.stage_starts))]
 
 
 def volume_program(instance: Instance) -> Program:

@@ -6,7 +6,7 @@ import numpy as np
 
 from fdss.forest.rules import period_range
 from fdss.forest.yields import positions
-from fdss.model.mill_options import Layout, MillOptions
+from fdss.model.mill_options import ACTIONS, Layout, MillOptions
 from fdss.model.prices import Prices
 from fdss.project.geography import region_site_distances, site_site_distances
 from fdss.project.project import Project
@@ -79,13 +79,15 @@ class Industry:
         options = self.options
         prices = self.prices
         weight = prices.weight
-        self.runs = np.ones((len(options.slot), prices.periods), dtype=bool)
+        self.runs = options.capacities[:, options.stage_of] > 0
         self.fixed_cost = prices.fixed[options.mill_type] * self.runs
-        capital = options.capital[:, None] * (np.arange(prices.periods) == 0)
-        is_built = np.array(options.action, dtype=object) != "keep"
-        salvage = options.capital * is_built * prices.salvage[options.mill_type]
+        is_invested = np.isin(options.step_action, [ACTIONS.index("build"), ACTIONS.index("expand")])
+        returned = prices.salvage[:, options.stage_starts][options.mill_type] * is_invested * self.runs[:, -1:]
         # What the mill's owner bears.
-        self.own_cost = weight["capital"] * (capital @ prices.capital_discount - salvage)
+        self.own_cost = weight["capital"] * (
+            options.step_cost @ prices.capital_discount[options.stage_starts]
+            - (options.step_cost * returned).sum(axis=1)
+        )
         self.own_cost += weight["fixed"] * self.fixed_cost @ prices.discount
         # A layout's cost is counted from that of closing every mill, so an option spares its slot's closing cost.
         self.closing_cost = weight["capital"] * float(options.closing_cost.sum())

@@ -10,21 +10,21 @@ from fdss.model.program import Limit, Program, Source, own_unit
 _VERY_SCARCE = 0.01  # A log type's own unit, as a share of the common one.
 
 
-def level_limits(instance: Instance, layout: Layout) -> tuple[np.ndarray, np.ndarray]:
-    """The least and the most operating level per period of each mill of a layout."""
+def level_limits(instance: Instance, layout: Layout | None = None) -> tuple[np.ndarray, np.ndarray]:
+    """The least and the most operating level per period [option, stage], of a layout's options or of all."""
     industry = instance.mills
-    chosen = list(layout)
-    most = industry.options.capacity[chosen] * industry.prices.period_years
-    return most * industry.min_utilisation[industry.options.mill_type[chosen]], most
+    chosen = slice(None) if layout is None else list(layout)
+    most = industry.options.capacities[chosen] * industry.prices.period_years
+    return most * industry.min_utilisation[industry.options.mill_type[chosen], None], most
 
 
 def given_capacity(program: Program, instance: Instance, network: Network, layout: Layout) -> None:
     """min_utilisation x capacity <= operating level / period_years <= capacity."""
-    least, most = level_limits(instance, layout)
-    program.columns.upper[network.level] = most[:, None]
+    least, most = (level[:, network.stage] for level in level_limits(instance, layout))
+    program.columns.upper[network.level] = most
     program.constant -= instance.mills.layout_cost(layout)
     ruled = network.least_rows >= 0
-    program.rows.lower[network.least_rows[ruled]] = np.broadcast_to(least[:, None], ruled.shape)[ruled]
+    program.rows.lower[network.least_rows[ruled]] = least[ruled]
     program.rows.lower[:] -= program.option_matrix(len(instance.mills.options.slot))[:, list(layout)].sum(axis=1)
 
 
@@ -38,7 +38,8 @@ class MillChoice:
         industry = instance.mills
         options = instance.mills.options
         names = [
-            f"{network.slot_names[slot]} {size:.12g}" for slot, size in zip(options.slot, options.capacity, strict=True)
+            " ".join([network.slot_names[slot], *(f"{size:.12g}" for size in sizes)])
+            for slot, sizes in zip(options.slot.tolist(), options.capacities.tolist(), strict=True)
         ]
         self.build = program.add_columns("build", [names], 1.0, -industry.option_cost, upper=1.0)
         program.integers = self.build
@@ -67,15 +68,15 @@ class MillChoice:
         """
         network = self._network
         options = self._instance.mills.options
-        least, most = level_limits(self._instance, tuple(range(len(options.slot))))
+        least, most = (level[:, network.stage] for level in level_limits(self._instance))
         axes = (network.slot_names, network.periods)
         scale = network.level_scale[:, None]
         rows = self._program.add_rows("capacity", axes, scale, -np.inf, 0.0)
         self._program.put(rows, network.level)
         reachable = self._instance.mills.conversion @ self.most_materials
-        usable = np.minimum(most[:, None], reachable[options.mill_type])
+        usable = np.minimum(most, reachable[options.mill_type])
         self._program.put(rows[options.slot], self.build[:, None], -usable)
-        self._program.put(network.least_rows[options.slot], self.build[:, None], -least[:, None])
+        self._program.put(network.least_rows[options.slot], self.build[:, None], -least)
 
     def _most_materials(self) -> np.ndarray:
         """[material, period group], in all places together."""

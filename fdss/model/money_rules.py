@@ -64,6 +64,19 @@ class MoneyRules:
         rows = self._add_rows(rule, "max_fall", 0.0, is_ruled, "the net income falls {amount} too far")
         self._put_income(rule, rows, 1.0)
         self._put_income(rule, np.roll(rows, -1, axis=1), rule["max_fall"] - 1)  # Period 1 has no row to roll round.
+        if _is_for_mills(rule):  # A mill that opens or closes has no two periods to compare.
+            runs = self._industry.runs
+            self._put_options(rows, self._income_limits()[:, None] * (runs != np.roll(runs, 1, axis=1)))
+
+    def _income_limits(self) -> np.ndarray:
+        """For each option, more than its mill can earn or lose in a period."""
+        industry = self._industry
+        options = industry.options
+        per_unit = sum(np.abs(np.nan_to_num(entry.amounts)).max(initial=0.0) for entry in self._cash.entries)
+        least_conversion = np.where(industry.conversion > 0, industry.conversion, np.inf).min(axis=1)
+        units_per_level = np.maximum(np.maximum(industry.share.sum(axis=1), 1.0) / least_conversion, 1.0)
+        most_level = options.capacity * industry.prices.period_years
+        return most_level * units_per_level[options.mill_type] * per_unit + industry.fixed_cost.max(axis=1)
 
     def least_npv(self, rule: dict[str, Any]) -> None:
         """npv >= minimum; for a mill, >= minimum x whether it is in the plan."""

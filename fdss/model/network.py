@@ -28,6 +28,7 @@ class Network:
         self.slot_names = [names[slot] for slot in slots]
         self.periods = cash.periods
         self.pooling = cash.pooling
+        self.stage = options.stage_of[np.array(self.periods) - 1]  # Of each period group, which must lie within one.
         self._mill = np.arange(len(slots))[:, None]  # As parties [slot, period group].
         # By-products leave from sources. A site's mills share one, unless a rule needs each mill's own accounts.
         is_by_mill = has_rules_for_mills(instance.project)

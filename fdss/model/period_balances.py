@@ -83,12 +83,13 @@ class PeriodBalances:
         """The sum of intake x conversion <= the capacity of all mills of the type."""
         program = self._program
         industry = self._industry
-        scale = self._instance.volume * industry.level_per_volume
-        _, most = level_limits(self._instance, tuple(range(len(choice.build))))
-        total = program.add_columns("type_capacity", [industry.mill_types], scale)
-        sums = program.add_rows("type_capacity", [industry.mill_types], scale, 0, 0)
+        options = industry.options
+        scale = self._instance.volume * industry.level_per_volume[:, None]
+        axes = industry.mill_types, (options.stage_starts + 1).tolist()
+        total = program.add_columns("type_capacity", axes, scale)
+        sums = program.add_rows("type_capacity", axes, scale, 0, 0)
         program.put(sums, total, -1.0)
-        program.put(sums[industry.options.mill_type], choice.build, most)
-        rows = program.add_rows("period_capacity", (industry.mill_types, self._periods), scale[:, None], -np.inf, 0)
+        program.put(sums[options.mill_type], choice.build[:, None], level_limits(self._instance)[1])
+        rows = program.add_rows("period_capacity", (industry.mill_types, self._periods), scale, -np.inf, 0)
         program.put(rows, self._intake, self._conversion)
-        program.put(rows, total[:, None], -1.0)
+        program.put(rows, total[:, options.stage_of], -1.0)

@@ -36,19 +36,21 @@ class Prices:
         self.later = np.nan_to_num(project.values("wood_types", "later_value"))
         self.ending = np.nan_to_num(with_supplied_rate(project.values("wood_types", "ending_value")))
         self.carbon = project.settings.carbon_price
-        # What comes back of each unit of capital, at present value [mill type].
-        self.salvage = project.values("mill_types", "salvage") * self.discount_at(self.periods)
+        # What comes back of each unit of capital, at present value [mill type, period in which it was spent].
+        left = project.values("mill_types", "salvage")[:, None]
+        self.salvage = (left + (1 - left) * np.arange(self.periods) / self.periods) * self.discount_at(self.periods)
 
     def discount_of(self, term: str) -> np.ndarray:
         """For a term of the cash flow, in each network period."""
         return self.capital_discount if term == "capital" else self.discount
 
     def alike_periods(self) -> list[list[int]]:
-        """Periods grouped so that nothing that a flow earns or costs differs within a group, nor any rule on income."""
+        """Periods grouped so that no price, no mill's capacity and no rule on income can differ within a group."""
         if has_rules_by_period(self._project):
             return [[period] for period in range(self.periods)]
         varying = (self.product, self.haul, self.loading, self.disposal, self.variable, self.market, self.byproduct)
-        _, group = np.unique(np.nan_to_num(np.vstack(varying)), axis=1, return_inverse=True)
+        stage = np.searchsorted(self._project.settings.stage_starts, np.arange(self.periods) + 1, side="right")
+        _, group = np.unique(np.nan_to_num(np.vstack([*varying, stage])), axis=1, return_inverse=True)
         return sorted(np.flatnonzero(group.ravel() == number).tolist() for number in range(group.max() + 1))
 
     def _by_period(self, table: str, column: str) -> np.ndarray:

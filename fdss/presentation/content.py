@@ -11,7 +11,7 @@ from fdss.presentation.figure import Figure
 from fdss.presentation.periods import Calendar
 from fdss.presentation.table import ResultTable
 from fdss.project.project import Project
-from fdss.results.plan import Mill, Plan
+from fdss.results.plan import Mills, Plan
 
 EACH_WOOD = "Each wood type"
 ALL_WOOD = "All wood together"
@@ -32,7 +32,7 @@ class Exhibit:
     title: str
     caption: str
     project: Project
-    mills: tuple[Mill, ...]
+    mills: Mills
     plan: Plan | None = None  # Shades the regions by harvest.
 
 

@@ -223,6 +223,8 @@ class Project:
         return bool(self.settings.carbon_column) or self._has_amount("wood_types", "carbon")
 
     def has_term(self, name: str) -> bool:
+        if name == "salvage" and self.settings.has_stages and self.row_count("mill_types"):
+            return True  # What is built late has not worn out by the end.
         sources = TERMS[name].switched_on_by
         return not sources or any(self._has_amount(*source) for source in sources)
 

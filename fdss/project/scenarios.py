@@ -86,6 +86,15 @@ def addressed_rows(project: Project, table: str, row: str) -> list[int]:
     return found
 
 
+def mill_rule_key(row: str) -> dict[str, str]:
+    """The cells that a key of the table mill_rules stands for. Its last part is a period only if it is a number."""
+    mill_type, _, rest = row.partition("@")
+    site, has_period, period = rest.rpartition("@")
+    if has_period and period.isdecimal():
+        return {"mill_type": mill_type, "site": site, "period": period}
+    return {"mill_type": mill_type, "site": rest}
+
+
 def fault_in(project: Project, change: Change) -> tuple[str, str] | None:
     """If the change cannot be made: the column of the scenarios table that is at fault, and why."""
     if change.table not in TABLES:
@@ -120,8 +129,7 @@ def _changed(project: Project, change: Change) -> Project:
         return project.with_settings(**{change.row: change.set})
     rows = addressed_rows(project, change.table, change.row)
     if not rows and change.row != EVERY_ROW:
-        mill_type, _, site = change.row.partition("@")
-        return project.with_rows("mill_rules", [{"mill_type": mill_type, "site": site, change.column: change.set}])
+        return project.with_rows("mill_rules", [mill_rule_key(change.row) | {change.column: change.set}])
     if change.multiply is None:
         return project.with_cells(change.table, change.column, rows, [change.set] * len(rows))
     scaled: np.ndarray = project.values(change.table, change.column)[rows] * change.multiply

@@ -160,6 +160,8 @@ _TABLES = (
         Column("salvage", "number", "Share of the cost of building or expanding it that comes back when the network "
                "periods end", "share", default=0.0, maximum=1.0),
         _TITLE,
+        Column("reuse", "number", "Share of a size's capital cost that is saved when the plan later expands from it",
+               "share", default=0.0, maximum=1.0),
     )),
     Table("capacity_options", "Capacity options", "Mills", "Sizes that can be built",
           ("mill_type", "capacity", "site"), (
@@ -266,11 +268,13 @@ _TABLES = (
         amount("minimum", "", "Least in each period: a volume, an area, or a share of the group's area (0.2 for 20%)"),
         amount("maximum", "", "Most in each period, in the same unit"),
     )),
-    Table("mill_rules", "Mill rules", "Rules", "Mills that must or must not be in the plan", ("mill_type", "site"), (
+    Table("mill_rules", "Mill rules", "Rules", "Mills that must or must not be in the plan",
+          ("mill_type", "site", "period"), (
         reference("mill_type", "mill_types", "Mill type"),
         reference("site", "sites", "Site. Blank: require one anywhere, or forbid all", required=False),
         Column("rule", "choice", "Require or forbid it", required=True, choices=("require", "forbid")),
         Column("capacity", "number", "Require or forbid just this size. Blank: any", "units/year", positive=True),
+        period("period", "Require or forbid that it runs in this period. Blank: in any period"),
     )),
     Table("money_rules", "Money rules", "Rules", "Least net income or NPV, of all or of one party", ("rule",), (
         key("rule", "Name of the rule"),

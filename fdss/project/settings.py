@@ -1,6 +1,7 @@
 """Every setting, declared once with its type."""
 
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from functools import partial
@@ -80,6 +81,9 @@ class Settings:
     carbon_column: str | None = _setting(
         "text", "Column of Yields with the tonnes of CO2 per area. Blank: the wood types' carbon gives the stock"
     )
+    build_periods: str = _setting(
+        "text", "Periods at whose start a mill may be built, expanded or closed, such as 1 3 5", default="1"
+    )
     _by_name: Mapping[str, Any] = field(repr=False, kw_only=True)  # The above, and the weights of the NPV's terms.
 
     @classmethod
@@ -91,6 +95,26 @@ class Settings:
     def __getitem__(self, name: str) -> SettingValue:
         """For code that treats all settings alike."""
         return self._by_name[name]
+
+    @property
+    def build_period_words(self) -> list[str]:
+        return re.findall(r"[^\s,;]+", self.build_periods)
+
+    @property
+    def building_periods(self) -> list[int]:
+        """Those of `build_periods` that are network periods, in order."""
+        periods = {int(word) for word in self.build_period_words if re.fullmatch("[0-9]{1,9}", word)}
+        return sorted(period for period in periods if 1 <= period <= (self.network_periods or 1))
+
+    @property
+    def stage_starts(self) -> list[int]:
+        """The first period of each run of network periods in which no mill can change."""
+        return sorted({1, *self.building_periods})
+
+    @property
+    def has_stages(self) -> bool:
+        """Whether mills may change at any other time than the very start."""
+        return self.building_periods != [1]
 
     def discount_at(self, periods: Any) -> Any:
         """The present value of a payment that is made once so many periods have passed."""

@@ -14,9 +14,10 @@ from fdss.project.project import Project
 from fdss.project.schema import CLEAR_CUT
 from fdss.project.terms import TERMS
 from fdss.results.flow_money import flow_money, periods_from_zero
+from fdss.results.layouts import mill_steps, salvage_of_steps
 from fdss.results.money_rules import money_rule_table
 from fdss.results.parties import party_accounts, party_results
-from fdss.results.plan import NEW_MILL_ACTIONS, VOLUME_PREFIX, Plan, treatments_in, unproven
+from fdss.results.plan import VOLUME_PREFIX, Plan, treatments_in, unproven
 
 _OF_EVERY_PERIOD = ("later_value", "carbon", "schedule_value")  # Terms outside the cash flow that fall in periods.
 
@@ -170,7 +171,10 @@ class _Accounts:
                 running = self._by_period("operations", tables["operations"]["level"] * rate)
                 return running + self._by_period("flows", self.flows.disposal)
             case "capital":
-                return float(tables["mills"]["capital_cost"].sum()) * (np.arange(prices.periods) == 0)
+                steps = mill_steps(self._plan)
+                return (
+                    np.bincount(periods_from_zero(steps), steps["capital_cost"].to_numpy(float), prices.periods) + 0.0
+                )
         raise NotImplementedError(f"The accounts have no cash flow for the term {term}.")
 
     def present_value(self, term: str) -> float:
@@ -185,10 +189,7 @@ class _Accounts:
                 end = self._project.settings.forest_periods
                 return float(rows["volume"].to_numpy(float) @ price) * self.prices.discount_at(end)
             case "salvage":
-                mills = self._plan.tables["mills"]
-                built = mills[mills["action"].isin(NEW_MILL_ACTIONS)]
-                mill_type = positions(self._project, "mill_types", built["mill_type"].to_numpy())
-                return float(built["capital_cost"].to_numpy(float) @ self.prices.salvage[mill_type])
+                return float(salvage_of_steps(mill_steps(self._plan), self._project, self.prices).sum())
             case "penalty":
                 shortfall = float(self._plan.tables["shortfalls"]["volume"].sum())
                 return (self._project.settings.flow_penalty or 0.0) * shortfall

@@ -5,7 +5,7 @@ from typing import ClassVar, Literal
 
 import pandas as pd
 
-from fdss.results.plan import Mill, Plan, Status
+from fdss.results.plan import Mills, Plan, Status
 
 HedgeObjective = Literal["expected", "worst"]
 
@@ -19,10 +19,10 @@ class Hedge:
     objective: HedgeObjective
     status: Status
     value: float | None  # The expected or the worst NPV of the layout.
-    mills: tuple[Mill, ...]
+    mills: Mills
     probabilities: dict[str, float]
     plans: tuple[Plan, ...]  # The layout under each scenario.
-    layouts: dict[str, tuple[Mill, ...]]  # Each scenario's own best layout, and this one under the name HEDGED.
+    layouts: dict[str, Mills]  # Each scenario's own best layout, and this one under the name HEDGED.
     # Columns layout, scenario, npv, regret: each of `layouts` under each scenario; NaN where it has no plan.
     regret: pd.DataFrame
     seconds: float

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from fdss.model.industry import Industry
-from fdss.model.mill_options import Layout
+from fdss.model.mill_options import ACTIONS, Layout, MillOptions
 from fdss.model.network import Network
 from fdss.results.harvest_tables import long_table
 from fdss.results.plan import PLAN_TABLES
@@ -47,19 +47,21 @@ def mill_tables(industry: Industry, layout: Layout, network: Network, columns: n
     intake = np.concatenate([values[network.haul].sum(axis=0), values[network.carry].sum(axis=0)])
     np.add.at(intake, industry.sellers.log, values[network.buy])  # [material, slot, period]
     level = np.einsum("mst,sm->st", intake, industry.conversion[network.mill_type])
-    utilisation = level / (industry.options.capacity[list(layout)] * industry.prices.period_years)[:, None]
+    most = industry.options.capacities[list(layout)][:, network.stage] * industry.prices.period_years
+    runs = most > 0
+    utilisation = np.divide(level, most, out=np.zeros_like(level), where=runs)
     log_intake = intake[: len(industry.log_types)].sum(axis=0)
     made = industry.share[network.mill_type].T[..., None] * log_intake  # [by-product, slot, period]
     quantity = ((industry.product_type[:, None] == network.mill_type) * industry.output[:, None]) @ level
 
     periods = np.array(network.periods)
     mills = _mill_end(industry, network, np.arange(len(network.slots)))
-    operations = long_table(level, "level", np.array(True), mill_type=mills.mill_type, period=periods)
-    operations.insert(1, "site", np.repeat(mills.name, len(periods)))
-    operations["utilisation"] = utilisation.ravel()
+    operations = long_table(level, "level", runs, mill_type=mills.mill_type, period=periods)
+    operations.insert(1, "site", np.repeat(mills.name, runs.sum(axis=1)))
+    operations["utilisation"] = utilisation[runs]
     flows = [*_log_flows(industry, network, values), *_byproduct_flows(industry, network, values, made)]
     return {
-        "mills": _mills(industry, layout, network, utilisation.mean(axis=1)),
+        "mills": _mills(industry, layout, network, utilisation.sum(axis=1) / runs.sum(axis=1)),
         "operations": operations,
         "sales": long_table(quantity, "quantity", np.array(True), product=industry.products, period=periods),
         "flows": _flow_table(flows),
@@ -70,14 +72,39 @@ def _mills(industry: Industry, layout: Layout, network: Network, utilisation: np
     """The layout's mills, and then the existing ones that it closes."""
     options = industry.options
     rows = [
-        (*mill, options.action[option], options.capital[option], share)
+        (*mill, _action(options, option), options.capital[option], share)
         for mill, option, share in zip(options.mills(layout), layout, utilisation, strict=True)
     ]
-    for slot in np.setdiff1d(np.flatnonzero(options.exists), network.slots):
-        mill_type = industry.mill_types[options.slot_type[slot]]
-        site = industry.sites[options.slot_site[slot]]
-        rows.append((mill_type, site, 0.0, "close", options.closing_cost[slot], 0.0))
+    rows += [(*place, 0.0, "close", cost, 0.0) for place, cost in _closed_at_once(options, layout)]
     return pd.DataFrame(rows, columns=list(PLAN_TABLES["mills"]))
+
+
+def _action(options: MillOptions, option: int) -> str:
+    """All its steps in a word."""
+    if not options.exists[options.slot[option]]:
+        return "build"
+    return "expand" if options.rungs[option].max() else "keep"
+
+
+def _closed_at_once(options: MillOptions, layout: Layout) -> Iterator[tuple[tuple[str, str], float]]:
+    """The type and site of each existing mill that never runs, and its closing cost."""
+    for slot in np.setdiff1d(np.flatnonzero(options.exists), options.slot[list(layout)]):
+        place = options.mill_types[options.slot_type[slot]], options.sites[options.slot_site[slot]]
+        yield place, options.closing_cost[slot]
+
+
+def step_table(industry: Industry, layout: Layout) -> pd.DataFrame:
+    """The table `mill_steps`, in the order of time."""
+    options = industry.options
+    rows = [(*place, 1, 0.0, "close", 0.0, cost) for place, cost in _closed_at_once(options, layout)]
+    for option, mill in zip(layout, options.mills(layout), strict=True):
+        for stage in np.flatnonzero(options.step_action[option]):
+            start = int(options.stage_starts[stage])
+            step = ACTIONS[options.step_action[option, stage]], options.capacities[option, stage]
+            rows.append(
+                (*mill[:2], start + 1, start * industry.prices.period_years, *step, options.step_cost[option, stage])
+            )
+    return pd.DataFrame(sorted(rows, key=lambda row: row[2]), columns=list(PLAN_TABLES["mill_steps"]))
 
 
 def _flow_table(flows: list[_Flows]) -> pd.DataFrame:

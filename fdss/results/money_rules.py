@@ -20,7 +20,7 @@ class _Party(NamedTuple):
     """One of those who each have to keep a rule."""
 
     name: str
-    net_income: np.ndarray
+    net_income: np.ndarray  # NaN while a mill does not run.
     npv: float
 
 
@@ -49,7 +49,11 @@ def _parties(plan: Plan, project: Project, results: PartyResults, party: str) ->
         return [_Party(PARTY_TITLES[party], results.net_income[0], results.npv[0])]
     mill_types = mill_types_of(project, party)
     return [
-        _Party(f"{mill.mill_type} at {mill.site}", results.net_income[row], results.npv[row])
+        _Party(
+            f"{mill.mill_type} at {mill.site}",
+            np.where(results.runs[row], results.net_income[row], np.nan),
+            results.npv[row],
+        )
         for row, mill in enumerate(plan.table("mills").itertuples(), 1)
         if mill.mill_type in mill_types and mill.action != "close"
     ]
@@ -63,4 +67,5 @@ def _limits(rule: dict[str, Any], party: _Party) -> Iterator[tuple[float, float,
     income = party.net_income
     limit = np.fmax(rule["minimum"], np.append(np.nan, (1 - rule["max_fall"]) * income[:-1]))
     for period in period_range(rule, len(income)):
-        yield period + 1, income[period], limit[period]
+        if not np.isnan(income[period]):
+            yield period + 1, income[period], limit[period]

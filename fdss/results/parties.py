@@ -12,6 +12,7 @@ from fdss.forest.yields import positions
 from fdss.model.prices import Prices
 from fdss.project.project import Project
 from fdss.results.flow_money import FlowMoney, periods_from_zero
+from fdss.results.layouts import mill_steps, salvage_of_steps
 from fdss.results.plan import NEW_MILL_ACTIONS, Plan
 
 _FOREST = 0  # The first party. The others are the rows of the plan's mills.
@@ -22,15 +23,17 @@ class PartyResults(NamedTuple):
 
     net_income: np.ndarray  # [party, period], before capital, undiscounted and unweighted.
     npv: np.ndarray
+    runs: np.ndarray  # [party, period]; False for the forest.
 
 
 def party_results(plan: Plan, project: Project, prices: Prices, money: FlowMoney) -> PartyResults:
     """A trade that has no price counts as free. Validation refuses a rule for a party that could make one."""
     paid = np.nan_to_num(_gate_payments(plan, project, prices, money))
-    net_income = _Books(plan, project, prices, money, paid, dict.fromkeys(prices.weight, 1.0)).net_income
+    books = _Books(plan, project, prices, money, paid, dict.fromkeys(prices.weight, 1.0))
+    net_income = books.net_income
     cash = plan.table("cash_flow")
     net_income[_FOREST] = (cash["net"] + cash["capital"]).to_numpy(float) - net_income[_FOREST + 1 :].sum(axis=0)
-    return PartyResults(net_income, _accounts(plan, project, prices, money, paid)["npv"].to_numpy(float))
+    return PartyResults(net_income, _accounts(plan, project, prices, money, paid)["npv"].to_numpy(float), books.runs)
 
 
 def party_accounts(plan: Plan, project: Project, prices: Prices, money: FlowMoney) -> pd.DataFrame | None:
@@ -45,9 +48,15 @@ def _accounts(plan: Plan, project: Project, prices: Prices, money: FlowMoney, pa
     mills = plan.table("mills")
     books = _Books(plan, project, prices, money, paid, prices.weight)
     is_new = np.append(False, mills["action"].isin(NEW_MILL_ACTIONS))
-    capital = prices.weight["capital"] * np.append(0.0, mills["capital_cost"].to_numpy(float))
-    mill_type = positions(project, "mill_types", mills["mill_type"].to_numpy())
-    salvage = capital * is_new * np.append(0.0, prices.salvage[mill_type])
+    steps = mill_steps(plan)
+    spent = steps["capital_cost"].to_numpy(float)
+    capital, salvage = (
+        prices.weight["capital"] * books.by_owner(steps, amounts).sum(axis=1)
+        for amounts in (
+            spent * prices.capital_discount[periods_from_zero(steps)],
+            salvage_of_steps(steps, project, prices),
+        )
+    )
 
     income = books.income.sum(axis=1) + salvage
     costs = books.costs.sum(axis=1)
@@ -59,7 +68,11 @@ def _accounts(plan: Plan, project: Project, prices: Prices, money: FlowMoney, pa
     bought = books.bought_inside.sum(axis=1)
 
     yearly = books.net_income / prices.period_years
-    invested = np.where(is_new & (capital > 0), capital, np.nan)
+    outlay = prices.weight["capital"] * books.by_owner(steps, spent * steps["action"].isin(NEW_MILL_ACTIONS)).sum(
+        axis=1
+    )
+    invested = np.where(is_new & (outlay > 0), outlay, np.nan)
+    while_open = [profits[runs] for profits, runs in zip(yearly, books.runs, strict=True)]
     return pd.DataFrame(
         {
             "mill_type": ["", *mills["mill_type"]],
@@ -70,8 +83,10 @@ def _accounts(plan: Plan, project: Project, prices: Prices, money: FlowMoney, pa
             "costs": costs,
             "capital": capital,
             "npv": income + sold - bought - costs - capital,
-            "return_on_capital": yearly.mean(axis=1) / invested,
-            "payback_years": [payback_years(*mill, prices.period_years) for mill in zip(invested, yearly, strict=True)],
+            "return_on_capital": np.array([profits.sum() / max(len(profits), 1) for profits in while_open]) / invested,
+            "payback_years": [
+                payback_years(*mill, prices.period_years) for mill in zip(invested, while_open, strict=True)
+            ],
         }
     )
 
@@ -138,11 +153,16 @@ class _Books:
         revenue = self._summed(flows, sender, money.sale) + self._summed(running, runner, earning[cell] * level)
         self.income = weight["revenue"] * revenue * prices.discount
         self.costs = (self._summed(flows, payer, spent) + self._summed(running, runner, operating)) * prices.discount
+        self.runs = self._summed(running, runner, np.ones(len(running))) > 0
         self.sold_inside = self._summed(flows, sender, paid)
         self.bought_inside = self._summed(flows, taker, paid)
         self.net_income = (
             self.income + self.sold_inside - self.bought_inside - self.costs
         ) / prices.discount  # Undiscounted.
+
+    def by_owner(self, rows: pd.DataFrame, amounts: np.ndarray) -> np.ndarray:
+        """An amount for each row of a table of mills and periods, as [party, period]."""
+        return self._summed(rows, self._parties(rows[["mill_type", "site"]]), np.asarray(amounts, dtype=float))
 
     def _parties(self, places: pd.DataFrame) -> np.ndarray:
         """From a mill type and a site. What is no mill counts as the forest."""

@@ -35,6 +35,10 @@ PLAN_TABLES: dict[str, tuple[str, ...]] = {
     "region_logs": ("region", "period", "log_type", "volume"),
     # action: build, keep, expand or close. A closed mill has capacity 0. utilisation is the mean over periods.
     "mills": ("mill_type", "site", "capacity", "action", "capital_cost", "utilisation"),
+    # Only in a project with stages: what is done to each mill, and when. In `mills` it is then at its largest size,
+    # with the cost of all its steps. capacity is that after the step.
+    "mill_steps": ("mill_type", "site", "period", "year", "action", "capacity", "capital_cost"),
+    # For the periods in which each mill runs.
     "operations": ("mill_type", "site", "period", "level", "utilisation"),
     # All the revenue. kind: product, log or byproduct. buyer is the market that takes a log, and otherwise blank.
     "sales": ("product", "period", "quantity", "revenue", "kind", "buyer"),
@@ -88,6 +92,18 @@ class Mill(NamedTuple):
     capacity: float
 
 
+class MillStep(NamedTuple):
+    """A mill's capacity from the start of a period on. A capacity of 0 closes it."""
+
+    mill_type: str
+    site: str
+    capacity: float
+    period: int
+
+
+Mills = tuple[Mill | MillStep, ...]  # A layout through time. A `Mill` runs unchanged through all network periods.
+
+
 @dataclass(frozen=True, eq=False)
 class Plan:
     """The answer of one approach to one scenario."""
@@ -102,13 +118,20 @@ class Plan:
     seconds: float = 0.0
     method: str = ""
     harvest: Mapping[str, list[float]] = field(default_factory=dict)
-    mills: tuple[Mill, ...] = ()
+    mills: tuple[Mill, ...] = ()  # Each that ever runs, at its largest size.
     # Of each of the project's terms, discounted and weighted. The NPV is their sum, each with its term's sign.
     present_values: Mapping[str, float] = field(default_factory=dict)
     tables: Mapping[str, pd.DataFrame] = field(default_factory=dict, repr=False)
     notes: tuple[str, ...] = ()  # Sentences that the user should read: ties, shortfalls, why there is no plan.
     mills_held: bool = False  # The layout was given, so `status` and `bound` speak of that layout alone.
     is_sustained: bool = False  # Its harvest was planned for the highest that every period reaches.
+    steps: tuple[MillStep, ...] = ()  # Of those mills that do not run unchanged through all network periods.
+
+    @property
+    def layout(self) -> Mills:
+        """The mills with their timing: what to hold fixed for a plan with the same mills."""
+        changing = {step[:2] for step in self.steps}
+        return *(mill for mill in self.mills if mill[:2] not in changing), *self.steps
 
     @property
     def found(self) -> bool:

@@ -19,7 +19,7 @@ from fdss.project.storage.archive import (
     read_archive,
     reporting_damage,
 )
-from fdss.results.plan import Mill, Plan
+from fdss.results.plan import Mill, MillStep, Plan
 
 
 def load_with_plans(path: Path | str) -> tuple[Project, list[Plan]]:
@@ -83,6 +83,7 @@ def plan_from(record: dict[str, Any]) -> Plan:
     rebuilt = {
         "tables": {name: table_from(columns) for name, columns in record["tables"].items()},
         "mills": tuple(Mill(*mill) for mill in record["mills"]),
+        "steps": tuple(MillStep(*step) for step in record.get("steps", ())),
         "notes": tuple(record["notes"]),
         **{name: None if record[name] is None else float(record[name]) for name in ("npv", "bound", "total_volume")},
     }

@@ -7,7 +7,9 @@ from collections.abc import Iterable, Sequence
 from fdss.project.project import Project
 from fdss.project.titles import MATERIALS, Titles
 from fdss.results.formatting import number
-from fdss.results.plan import Mill, Plan
+from fdss.results.layouts import at_their_largest
+from fdss.results.plan import Mill, MillStep, Plan
+from fdss.results.years import PeriodYears
 
 APPROACH_TITLES = {"separate": "Separate", "integrated": "Integrated", "forest": "Forest only"}
 _NO_PLAN = {
@@ -56,18 +58,25 @@ def gap_text(gap: float) -> str:
     return number(steps / 10**decimals) + "%"
 
 
-def layout_text(mills: Iterable[Mill], project: Project) -> str:
-    """Every mill: "Sawmill at North (50,000), Pulp at Port (200,000)"."""
-    return (
-        ", ".join(f"{mill.mill_type} at {mill.site} ({number(mill.capacity)})" for mill in _titled(mills, project))
-        or "no mills"
-    )
+def layout_text(mills: Iterable[Mill | MillStep], project: Project) -> str:
+    """Every mill: "Sawmill at North (50,000), Pulp at Port (100,000 from 2031, 200,000 from 2041)"."""
+    titles = Titles(project, "mill_types")
+    years = PeriodYears.of(project)
+    sizes: dict[str, list[str]] = {}
+    for mill in sorted(mills, key=lambda mill: mill[3:]):
+        size = number(mill.capacity) if mill.capacity else "closed"
+        when = f" from {years.when(mill.period)}" if isinstance(mill, MillStep) else ""
+        sizes.setdefault(f"{titles[mill.mill_type]} at {mill.site}", []).append(size + when)
+    return ", ".join(f"{mill} ({', '.join(sizes[mill])})" for mill in sizes) or "no mills"
 
 
-def layout_change(before: Iterable[Mill], after: Iterable[Mill], project: Project) -> str:
+def layout_change(before: Iterable[Mill | MillStep], after: Iterable[Mill | MillStep], project: Project) -> str:
     """What differs, to follow a subject: "drops Pulp at L3, adds Energy at 4 sites", or "keeps the same mills"."""
-    old = Counter(_titled(before, project))
-    new = Counter(_titled(after, project))
+    before, after = list(before), list(after)
+    old = Counter(_titled(at_their_largest(before), project))
+    new = Counter(_titled(at_their_largest(after), project))
+    differing = {mill[:2] for mill in set(before) ^ set(after)}
+    retimed = [mill for mill in at_their_largest(after) if mill[:2] in differing and mill in at_their_largest(before)]
     gone = list((old - new).elements())
     come = list((new - old).elements())
     mill_types_by_change: dict[tuple[str, str], list[str]] = {}
@@ -76,6 +85,11 @@ def layout_change(before: Iterable[Mill], after: Iterable[Mill], project: Projec
         for change in _changes_of_one_type(was, now):
             mill_types_by_change.setdefault(change, []).append(mill_type)
     clauses = [f"{verb} {listed(mill_types)} {where}" for (verb, where), mill_types in mill_types_by_change.items()]
+    if retimed:
+        places = [f"{mill.mill_type} at {mill.site}" for mill in _titled(retimed, project)]
+        clauses.append(
+            f"changes the timing of {listed(places) if len(places) <= _MOST_LISTED else f'{len(places)} mills'}"
+        )
     return ", ".join(clauses) or "keeps the same mills"
 
 

@@ -8,10 +8,10 @@ from dataclasses import dataclass, field, replace
 from fdss.forest.estate import Estate
 from fdss.model.industry import Industry
 from fdss.model.instance import Instance
-from fdss.model.mill_options import Layout
+from fdss.model.mill_options import Layout, Sized
 from fdss.project.project import Project
 from fdss.results.harvest_tables import Harvest, harvest_from
-from fdss.results.plan import Approach, Mill, Plan, unproven
+from fdss.results.plan import Approach, Plan, unproven
 from fdss.solve.backends.clp import SolverError
 from fdss.solve.conflicts.diagnosis import explain
 from fdss.solve.control.clock import Clock, Interrupted
@@ -47,7 +47,7 @@ class ForestCache:
     most_volume: tuple[Solution, Harvest] | None = None
     caches: dict[Approach, WarmStartCache] = field(default_factory=dict)
     fingerprint: str = ""  # Of the project that was solved last.
-    last_integrated: dict[tuple[str, frozenset[Mill]], WarmStart] = field(default_factory=dict)  # By question.
+    last_integrated: dict[tuple[str, frozenset[Sized]], WarmStart] = field(default_factory=dict)  # By question.
 
     def estate(self, project: Project, with_mills: bool) -> Estate:
         if with_mills not in self.estates:
@@ -168,10 +168,10 @@ class ApproachRun:
             return _adopted(rivals[0], self._clock) if rivals else self._no_plan(incumbent, held)
         cache.remember(incumbent.best)
         if options.approach == "integrated" and incumbent.best.is_final:
-            mills = frozenset(map(Mill._make, instance.mills.options.mills(incumbent.best.layout)))
+            mills = frozenset(instance.mills.options.described(incumbent.best.layout))
             self._forest.last_integrated = {(project.fingerprint, mills): incumbent.best.guess}
         if held is None and options.to_prove is None:
-            found = [instance.mills.options.mills(layout) for layout in incumbent.different_layouts()]
+            found = [instance.mills.options.described(layout) for layout in incumbent.different_layouts()]
             cache.layouts = found if len(found) > 1 or options.start is None else [*found, *cache.layouts[1:]]
         return builder.plan(incumbent)
 
@@ -188,7 +188,7 @@ class ApproachRun:
             crew.dismiss()
         for rival in rivals:
             if incumbent.value < (rival.npv or 0.0) - incumbent.tolerance:
-                incumbent.offer(incumbent.instance.mills.options.layout(rival.mills), self._clock)
+                incumbent.offer(incumbent.instance.mills.options.layout(rival.layout), self._clock)
 
     def _no_plan(self, incumbent: Incumbent, held: Layout | None) -> Plan:
         """The answer when the solve has ended without a plan."""

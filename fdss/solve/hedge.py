@@ -13,7 +13,8 @@ from fdss.project.problems import InputError
 from fdss.project.project import Project
 from fdss.project.scenarios import apply_scenario
 from fdss.results.hedge import HEDGED, Hedge, HedgeObjective
-from fdss.results.plan import Mill, Plan
+from fdss.results.layouts import as_mills
+from fdss.results.plan import Mills, Plan
 from fdss.solve.control.checks import require_one_of, require_time, require_valid
 from fdss.solve.control.clock import Clock
 from fdss.solve.control.options import OBJECTIVES, Progress, SolveOptions
@@ -41,13 +42,13 @@ def hedge(
     instances = _instances(project, list(chances))
 
     npvs = _Valuations(solve, list(chances), probabilities, clock)
-    own: list[tuple[Mill, ...]] = []
+    own: list[Mills] = []
     has_no_plan = False  # In some scenario, whatever the mills.
     for done, name in enumerate(chances):
         report(Progress(f"Finding the best mills for {name}"))
         seconds = clock.remaining * TIME_SHARE.own_best / (len(chances) - done) ** 0.5
         plan = solve(SolveOptions(scenario=name, time_limit=max(seconds, 1e-3)))
-        own += [plan.mills] if plan.found else []
+        own += [plan.layout] if plan.found else []
         has_no_plan |= plan.status == "infeasible"
     report(Progress("Valuing each layout under every scenario"))
     for mills in own:
@@ -57,7 +58,7 @@ def hedge(
     starts = [offers.layout(mills) for mills in npvs.ranked()]
     common = common_layout(instances, probabilities, starts, clock.share(TIME_SHARE.common_layout))
     if common.layout is not None:
-        npvs.add(tuple(Mill(*mill) for mill in offers.mills(common.layout)))
+        npvs.add(as_mills(offers.described(common.layout)))
     layouts = npvs.best_by_scenario()
     best = next((mills for mills in npvs.ranked() if npvs.worth(mills) > -math.inf), None)
     if best is None:
@@ -85,32 +86,32 @@ class _Valuations:
         self._scenarios = scenarios
         self._probabilities = probabilities
         self._clock = clock
-        self.plans: dict[tuple[Mill, ...], tuple[Plan, ...]] = {}
+        self.plans: dict[Mills, tuple[Plan, ...]] = {}
 
-    def add(self, mills: tuple[Mill, ...]) -> None:
+    def add(self, mills: Mills) -> None:
         """A half-filled table would mislead, so this goes on past the time limit."""
         if mills not in self.plans:
             seconds = max(self._clock.remaining, TIME_SHARE.valuing_seconds)
             options = (SolveOptions(scenario=name, mills=mills, time_limit=seconds) for name in self._scenarios)
             self.plans[mills] = tuple(map(self._solve, options))
 
-    def _npvs(self, mills: tuple[Mill, ...]) -> np.ndarray:
+    def _npvs(self, mills: Mills) -> np.ndarray:
         return np.array([-math.inf if plan.npv is None else plan.npv for plan in self.plans[mills]])
 
-    def worth(self, mills: tuple[Mill, ...]) -> float:
+    def worth(self, mills: Mills) -> float:
         npvs = self._npvs(mills)
         return float(npvs.min() if self._probabilities is None else npvs @ self._probabilities)
 
-    def ranked(self) -> list[tuple[Mill, ...]]:
+    def ranked(self) -> list[Mills]:
         return sorted(self.plans, key=lambda mills: -self.worth(mills))
 
-    def best_by_scenario(self) -> dict[str, tuple[Mill, ...]]:
+    def best_by_scenario(self) -> dict[str, Mills]:
         layouts = list(self.plans)
         npvs = np.array([self._npvs(mills) for mills in self.plans])
         columns = zip(self._scenarios, npvs.T, strict=False)
         return {name: layouts[int(column.argmax())] for name, column in columns if column.max() > -math.inf}
 
-    def regret(self, layouts: dict[str, tuple[Mill, ...]]) -> pd.DataFrame:
+    def regret(self, layouts: dict[str, Mills]) -> pd.DataFrame:
         """Regret is the NPV lost against the scenario's own best layout."""
         rows = [(name, plan.scenario, plan.npv) for name, mills in layouts.items() for plan in self.plans[mills]]
         table = pd.DataFrame(rows, columns=["layout", "scenario", "npv"]).astype({"npv": float})
@@ -127,6 +128,6 @@ def _instances(project: Project, names: list[str]) -> list[Instance]:
         instances.append(Instance(scenario, estates[key], Industry(scenario)))
         first = instances[0].mills.options
         last = instances[-1].mills.options
-        if first.mills(tuple(range(len(first.slot)))) != last.mills(tuple(range(len(last.slot)))):
+        if not first.offers_the_same(last):
             raise InputError(f"The scenarios {names[0]} and {name} offer different mills, so no layout suits both.")
     return instances

@@ -13,7 +13,8 @@ from fdss.results.audit import audit
 from fdss.results.caveats import caveats
 from fdss.results.formatting import counted, quantity
 from fdss.results.harvest_tables import Harvest, harvest_from, long_table
-from fdss.results.plan import Mill, Plan
+from fdss.results.mill_tables import step_table
+from fdss.results.plan import Mill, MillStep, Plan
 from fdss.results.words import TELLING_GAP, gap_text
 from fdss.solve.backends.clp import SolverError
 from fdss.solve.control.clock import Clock
@@ -109,8 +110,13 @@ class PlanBuilder:
             table = long_table(
                 logs, "volume", region=instance.mills.regions, period=periods, log_type=instance.mills.log_types
             )
-            mills = tuple(Mill(*mill) for mill in instance.mills.options.mills(solution.layout))
-            plan = priced(replace(plan, mills=mills, tables={**plan.tables, "region_logs": table}), project)
+            options = instance.mills.options
+            mills = tuple(Mill(*mill) for mill in options.mills(solution.layout))
+            steps = tuple(MillStep(*entry) for entry in options.described(solution.layout) if len(entry) == 4)
+            tables = {**plan.tables, "region_logs": table}
+            if options.is_staged:
+                tables["mill_steps"] = step_table(instance.mills, solution.layout)
+            plan = priced(replace(plan, mills=mills, steps=steps, tables=tables), project)
         if faults := audit(project, plan):
             raise SolverError("A plan failed its audit, and is not shown: " + " ".join(faults[:3]))
         return plan

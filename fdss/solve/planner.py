@@ -9,7 +9,7 @@ import numpy as np
 from fdss.forest.estate import Estate, estate_key
 from fdss.project.project import Project
 from fdss.results.hedge import Hedge, HedgeObjective
-from fdss.results.plan import Approach, Mill, Plan
+from fdss.results.plan import Approach, Mills, Plan
 from fdss.solve.approach import ApproachRun, ForestCache, OnProgress
 from fdss.solve.control.blas import one_blas_thread
 from fdss.solve.control.checks import project_to_solve
@@ -71,7 +71,7 @@ class Planner:
         rivals = [separate] if separate.found else []
         return [separate, run("integrated", options.time_limit - seconds, clock.share(1.0), rivals)]
 
-    def prices_of(self, fingerprint: str, mills: tuple[Mill, ...] | None) -> tuple[Estate, np.ndarray] | None:
+    def prices_of(self, fingerprint: str, mills: Mills | None) -> tuple[Estate, np.ndarray] | None:
         """The forest and its outputs' prices in the integrated plan with these mills, or else the most volume.
 
         None if they are not at hand.

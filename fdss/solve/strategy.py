@@ -3,11 +3,12 @@
 import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
+from fdss.model.industry import Industry
 from fdss.model.instance import Instance
 from fdss.model.matrix_form import MatrixForm, matrix_form
-from fdss.model.mill_options import Layout
+from fdss.model.mill_options import Layout, Sized
 from fdss.solve.backends.clp import SolverError
 from fdss.solve.backends.mip import solve_mip
 from fdss.solve.bound.proof import ProofState, ProofTask, prove_after_search, prove_to_the_end
@@ -16,7 +17,7 @@ from fdss.solve.control.clock import Clock, Interrupted
 from fdss.solve.control.crew import Assignment, Crew
 from fdss.solve.control.options import Backend, SolveOptions
 from fdss.solve.control.regime import regime_of
-from fdss.solve.control.tuning import PROOF, SEARCH
+from fdss.solve.control.tuning import PROOF, SEARCH, TIME_SHARE
 from fdss.solve.lp.fixed_layout import CLOSE, EXACT_OPTIMUM, Solution
 from fdss.solve.lp.incumbent import Incumbent
 from fdss.solve.lp.surrogate_rows import SurrogateMultipliers
@@ -33,7 +34,7 @@ class WarmStartCache:
 
     multipliers: SurrogateMultipliers = field(default_factory=SurrogateMultipliers)
     guesses: dict[Layout, WarmStart] = field(default_factory=dict)  # The newest last.
-    layouts: list[list[tuple[str, str, float]]] = field(default_factory=list)
+    layouts: list[list[Sized]] = field(default_factory=list)
 
     def remember(self, solution: Solution) -> None:
         others = [entry for entry in self.guesses.items() if entry[0] != solution.layout]
@@ -151,6 +152,7 @@ class _FastMethod:
         self._clock = clock
         self._cache = cache
         self._regime = regime = regime_of(instance)
+        self._is_what_if = options.start is not None
         known = [] if options.start is None else [options.start, *cache.layouts]
         self._starts = [instance.mills.options.layout(mills, strict=False) for mills in known]
         budget = search_budget(instance).times(options.effort * (SEARCH.what_if_share if known else 1.0))
@@ -165,6 +167,9 @@ class _FastMethod:
         incumbent.method = "fast"
         self._crew.get_ready()
         try:
+            if incumbent.instance.mills.options.is_staged and not self._is_what_if:
+                with self._clock.stage("Planning in one stage"):
+                    self._start_from_one_stage()
             self._search()
             if incumbent.best is None and not incumbent.is_infeasible:
                 _log.info("Fallback: the search found no plan, so the whole MIP takes over")
@@ -175,12 +180,43 @@ class _FastMethod:
         finally:
             self._take_from_proof()
 
+    def _start_from_one_stage(self) -> None:
+        """Solve as if every mill had to be chosen at once. Those plans are plans in stages too, and good starts."""
+        incumbent = self._incumbent
+        options = incumbent.instance.mills.options
+        project = incumbent.instance.project.with_settings(build_periods="1")
+        plain = replace(incumbent.instance, project=project, industry=Industry(project))
+
+        are_plans = 1 in incumbent.instance.project.settings.building_periods
+
+        def in_stages(layout: Layout) -> Layout:
+            return options.layout(plain.mills.options.mills(layout), strict=False)
+
+        def pass_on(changed: Incumbent) -> None:
+            is_new = changed.best and (incumbent.best is None or incumbent.best.guess is not changed.best.guess)
+            if changed.best and is_new and are_plans:
+                incumbent.take(replace(changed.best, layout=in_stages(changed.best.layout)))
+
+        found = Incumbent(plain, pass_on)
+        crew = Crew(plain, self._crew.assistants)
+        asked = replace(self._options, keep_proving=False, method="fast" if self._options.method == "fast" else "auto")
+        try:
+            with _despite_numerical_trouble("planning in one stage"):
+                choose_layout(found, asked, self._clock.share(TIME_SHARE.one_stage), self._cache, crew)
+        except Interrupted:
+            self._clock.tick()
+        finally:
+            crew.dismiss()
+        self._starts = list(map(in_stages, found.different_layouts()))
+        if are_plans:
+            incumbent.values |= {in_stages(layout): value for layout, value in found.values.items()}
+
     def _search(self) -> None:
         incumbent = self._incumbent
         clock = self._clock.share(1.0)
         search = LayoutSearch(incumbent, clock, self._cache.multipliers, self._budget, self._crew)
         try:
-            search.begin(self._starts, self._cache.guesses.get(self._starts[0]) if self._starts else None)
+            search.begin(self._starts, self._cache.guesses.get(self._starts[0]) if self._is_what_if else None)
             if incumbent.best is not None:
                 clock.shorten(SEARCH.time_share)
                 self._begin_proof()
@@ -201,7 +237,9 @@ class _FastMethod:
         if self._regime.has_short_proof or incumbent.best is None:
             return
         is_beside = self._crew.size and incumbent.instance.plans_harvest
-        work = 0.0 if self._starts else (PROOF.work_beside if is_beside else PROOF.brief_work) * self._options.effort
+        work = (
+            0.0 if self._is_what_if else (PROOF.work_beside if is_beside else PROOF.brief_work) * self._options.effort
+        )
         studied = incumbent.best.layout if work else None
         task = ProofTask(incumbent.value, self._cache.multipliers.copy(), work, studied=studied)
         self._proof = self._crew.assign(task, self._note_proof)
@@ -227,5 +265,5 @@ class _FastMethod:
         if self._options.keep_proving and not incumbent.is_proven:
             prove_to_the_end(incumbent, self._clock, multipliers, self._crew)
         elif self._regime.has_short_proof:
-            share = PROOF.what_if_share if self._starts else 1.0
+            share = PROOF.what_if_share if self._is_what_if else 1.0
             prove_after_search(incumbent, self._clock, multipliers, self._budget.aggregate * share)

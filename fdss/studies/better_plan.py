@@ -31,7 +31,7 @@ def best_of(held: Plan | None, new: Plan, finished: bool) -> Plan:
 def _with_proof_of(best: Plan, other: Plan) -> Plan:
     """The best plan, with the other's bound if that says more. One over all layouts says more than one over a few."""
     assert best.npv is not None and other.npv is not None
-    if other.bound is None or (other.mills_held and set(other.mills) != set(best.mills)):
+    if other.bound is None or (other.mills_held and set(other.layout) != set(best.layout)):
         return best
     is_proven = other.status == "optimal" and not beats(best.npv, other.npv)
     if best.bound is not None:

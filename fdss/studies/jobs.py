@@ -72,7 +72,7 @@ def prove(
     def on_progress(progress: Progress) -> None:
         nonlocal has_better_plan
         if progress.plan is not None:
-            has_better_plan = progress.plan.mills != options.to_prove
+            has_better_plan = progress.plan.layout != options.to_prove
             if progress.plan.bound is not None:
                 report(progress.plan.bound)
 

@@ -143,6 +143,8 @@ def _rebuilt(kind: Any, record: Any) -> Any:
     parts = get_args(kind)
     if origin is UnionType and NoneType in parts:
         return None if record is None else _rebuilt(parts[0], record)
+    if origin is UnionType:  # Of named tuples, which differ in length.
+        return _rebuilt({len(part._fields): part for part in parts}[len(record)], record)
     if origin is tuple:
         kinds = [parts[0]] * len(record) if parts[-1] is ... else parts
         return tuple(_rebuilt(part, item) for part, item in zip(kinds, record, strict=True))
@@ -154,7 +156,7 @@ def _rebuilt(kind: Any, record: Any) -> Any:
         return storage.table_from(record)
     if kind is float:
         return float(record)
-    if origin is Literal or kind in (str, bool):
+    if origin is Literal or kind in (str, bool, int):
         if not (record in parts if parts else isinstance(record, kind)):
             raise ValueError(record)
         return record

@@ -11,12 +11,12 @@ from fdss.project.problems import InputError
 from fdss.project.project import Project
 from fdss.project.scenarios import Change, apply_changes
 from fdss.project.validation import check
-from fdss.results.plan import Plan, Status, unproven
+from fdss.results.plan import Mills, Plan, Status, unproven
 from fdss.solve.control.options import SolveOptions
 from fdss.studies.better_plan import beats
 from fdss.studies.jobs import Report, ShouldStop, StudyProgress, never
 from fdss.studies.parameters import Constraint, Parameter
-from fdss.studies.what_if import MillSet, StoppedError, WhatIf, require_prices
+from fdss.studies.what_if import StoppedError, WhatIf, require_prices
 
 if TYPE_CHECKING:
     from fdss.solve.planner import Planner
@@ -33,7 +33,7 @@ class Point:
 
     factor: float
     npv: float | None  # Of the best layout found here; None where there is no plan.
-    mills: MillSet
+    mills: Mills
     same_mills_npv: float | None  # Of the layout that is best at the factor nearest 1.
 
 
@@ -43,8 +43,8 @@ class Switch:
 
     factor: float
     npv: float
-    before: MillSet  # Best just below the factor.
-    after: MillSet
+    before: Mills  # Best just below the factor.
+    after: Mills
 
 
 @dataclass(frozen=True)
@@ -74,7 +74,7 @@ class TradeOffPoint:
     npv: float | None  # Also None under the forest approach.
     total_volume: float | None
     yearly_volume: float | None  # The mean over all forest periods.
-    mills: MillSet
+    mills: Mills
 
 
 @dataclass(frozen=True)
@@ -109,12 +109,12 @@ def sweep(
     require_prices(options)
     search = _Search(WhatIf(planner, project, options, should_stop or never), parameter.changes)
     total = 2 * len(set(factors)) - 1
-    first: MillSet | None = None
+    first: Mills | None = None
     switches: list[Switch] = []
 
     def result(complete: bool) -> Sweep:
         points = tuple(
-            Point(factor, plan.npv, plan.mills, search.known_npv(factor, first))
+            Point(factor, plan.npv, plan.layout, search.known_npv(factor, first))
             for factor, plan in sorted(search.best.items())
         )
         return Sweep(parameter, points, tuple(switches), complete)
@@ -158,7 +158,7 @@ def trade_off(
 
     def point(value: float, plan: Plan) -> TradeOffPoint:
         yearly = None if plan.total_volume is None else plan.total_volume / years[value]
-        return TradeOffPoint(value, plan.status, plan.npv, plan.total_volume, yearly, plan.mills)
+        return TradeOffPoint(value, plan.status, plan.npv, plan.total_volume, yearly, plan.layout)
 
     def result(complete: bool) -> TradeOff:
         return TradeOff(constraint, tuple(point(*entry) for entry in sorted(search.best.items())), complete)
@@ -192,9 +192,9 @@ class _Search:
         self.best: dict[float, Plan] = {}
         self._what_if = what_if
         self._changes = changes
-        self._plans: dict[tuple[float, MillSet], Plan] = {}
+        self._plans: dict[tuple[float, Mills], Plan] = {}
 
-    def solve_outwards(self, values: Iterable[float], today: float) -> Iterator[tuple[float, MillSet | None]]:
+    def solve_outwards(self, values: Iterable[float], today: float) -> Iterator[tuple[float, Mills | None]]:
         """Solve at each value, from the layout of the nearest one that has a plan. Yields the value and that layout."""
         for value in sorted(set(values), key=lambda value: (abs(value - today), value)):
             priced = [solved for solved, plan in self.best.items() if plan.npv is not None]
@@ -210,7 +210,7 @@ class _Search:
             if self.best[target].status not in ("optimal", "infeasible"):
                 self.offer(target, self.layout(source))
 
-    def offer(self, value: float, layout: MillSet | None, wins_ties: bool = False) -> None:
+    def offer(self, value: float, layout: Mills | None, wins_ties: bool = False) -> None:
         """Make a layout the best at this value, if it is."""
         held = self.layout(value)
         if layout is None or layout == held or self._npv(value, layout) == -math.inf:
@@ -218,17 +218,17 @@ class _Search:
         if not self._beats(value, held, layout) if wins_ties else self._beats(value, layout, held):
             self.best[value] = unproven(self._plans[value, layout])
 
-    def layout(self, value: float) -> MillSet | None:
+    def layout(self, value: float) -> Mills | None:
         plan = self.best[value]
-        return None if plan.npv is None else plan.mills
+        return None if plan.npv is None else plan.layout
 
-    def known_npv(self, value: float, layout: MillSet | None) -> float | None:
+    def known_npv(self, value: float, layout: Mills | None) -> float | None:
         """Without a further solve."""
         plan = None if layout is None else self._plans.get((value, layout))
         return plan.npv if plan else None
 
     def switches(
-        self, low: float, before: MillSet | None, high: float, after: MillSet | None, splits: int
+        self, low: float, before: Mills | None, high: float, after: Mills | None, splits: int
     ) -> Iterator[Switch]:
         """The factors between two points at which another layout becomes the best."""
         if before is None or after is None or before == after:
@@ -236,13 +236,13 @@ class _Search:
         factor = self._crossing(low, before, high, after)
         better = after if self._beats(factor, after, before) else before
         found = self._rechosen(factor, better) if splits and low < factor < high else None
-        if found and found.npv is not None and self._beats(factor, found.mills, better):
-            yield from self.switches(low, before, factor, found.mills, splits - 1)
-            yield from self.switches(factor, found.mills, high, after, splits - 1)
+        if found and found.npv is not None and self._beats(factor, found.layout, better):
+            yield from self.switches(low, before, factor, found.layout, splits - 1)
+            yield from self.switches(factor, found.layout, high, after, splits - 1)
         else:
             yield Switch(factor, self._npv(factor, better), before, after)
 
-    def _crossing(self, low: float, before: MillSet, high: float, after: MillSet) -> float:
+    def _crossing(self, low: float, before: Mills, high: float, after: Mills) -> float:
         """Where both are worth the same. Each one's NPV is nearly straight in a price, so false position is quick."""
         factor = math.inf
         for _ in range(_CROSSING_STEPS):
@@ -257,24 +257,24 @@ class _Search:
             low, high = (factor, high) if self._npv(factor, before) > self._npv(factor, after) else (low, factor)
         return factor
 
-    def _rechosen(self, value: float, start: MillSet | None) -> Plan:
+    def _rechosen(self, value: float, start: Mills | None) -> Plan:
         plan = _figures(self._what_if.best(self._changes(value), start))
-        known = self.known_npv(value, plan.mills)
+        known = self.known_npv(value, plan.layout)
         if plan.npv is not None and (known is None or plan.npv > known):
-            self._plans[value, plan.mills] = plan
+            self._plans[value, plan.layout] = plan
         return plan
 
-    def _npv(self, value: float, layout: MillSet | None) -> float:
+    def _npv(self, value: float, layout: Mills | None) -> float:
         """Minus infinity where the layout has no plan."""
         if layout is not None and (value, layout) not in self._plans:
             self._plans[value, layout] = _figures(self._what_if.held(self._changes(value), layout))
         npv = self.known_npv(value, layout)
         return -math.inf if npv is None else npv
 
-    def _beats(self, value: float, layout: MillSet | None, rival: MillSet | None) -> bool:
+    def _beats(self, value: float, layout: Mills | None, rival: Mills | None) -> bool:
         return layout != rival and beats(self._npv(value, layout), self._npv(value, rival))
 
 
 def _figures(plan: Plan) -> Plan:
     """The plan without its tables, which are large, and with its mills in one order."""
-    return replace(plan, mills=tuple(sorted(plan.mills)), tables={})
+    return replace(plan, mills=tuple(sorted(plan.mills)), steps=tuple(sorted(plan.steps)), tables={})

@@ -67,7 +67,7 @@ def tornado(
         result = replace(result, base=base)
         solve = what_if.best if rechoose_mills else what_if.held
         for done, parameter in enumerate(moved if base.found else [], 1):
-            low, high = (solve(parameter.changes(factor), base.mills).npv for factor in (1 - swing, 1 + swing))
+            low, high = (solve(parameter.changes(factor), base.layout).npv for factor in (1 - swing, 1 + swing))
             bars = sorted([*result.bars, Bar(parameter, low, high)], key=lambda bar: -bar.width)
             result = replace(result, bars=tuple(bars))
             if on_progress:

@@ -7,14 +7,13 @@ from typing import TYPE_CHECKING, Final, Literal
 from fdss.project.problems import InputError
 from fdss.project.project import Project
 from fdss.project.scenarios import Change, apply_changes, apply_scenario
-from fdss.results.plan import Mill, Plan
+from fdss.results.plan import Mills, Plan
 from fdss.solve.control.options import Progress, SolveOptions
 from fdss.studies.jobs import ShouldStop
 
 if TYPE_CHECKING:
     from fdss.solve.planner import Planner
 
-MillSet = tuple[Mill, ...]
 Answer = Literal["repriced", "same mills", "new mills"]
 REPRICED: Final = "repriced"
 SAME_MILLS: Final = "same mills"
@@ -36,7 +35,7 @@ def answer_what_if(
     planner: "Planner",
     project: Project,
     options: SolveOptions,
-    mills: MillSet,
+    mills: Mills,
     same_mills_first: bool,
     report: Callable[[WhatIfProgress], None],
     should_stop: ShouldStop,
@@ -88,11 +87,11 @@ class WhatIf:
         """The project as the study finds it, with its scenario and what-if."""
         return apply_changes(apply_scenario(self.project, self.options.scenario), self.options.changes)
 
-    def best(self, changes: tuple[Change, ...], start: MillSet | None) -> Plan:
+    def best(self, changes: tuple[Change, ...], start: Mills | None) -> Plan:
         """Mills re-chosen, from a layout that was good nearby."""
         return self._solve(replace(self.options, changes=self.options.changes + changes, start=start))
 
-    def held(self, changes: tuple[Change, ...], mills: MillSet) -> Plan:
+    def held(self, changes: tuple[Change, ...], mills: Mills) -> Plan:
         """Harvest and flows re-optimised for these mills."""
         return self._solve(replace(self.options, changes=self.options.changes + changes, start=None, mills=mills))
 

@@ -93,7 +93,7 @@ def test_a_workbook_holds_text_as_text_within_the_limits_of_excel(tmp_path):
     found = {cell.value: cell.data_type for row in book["stands"] for cell in row}
     assert [found[text] for text in ("=1+1", "#N/A", "007", 1234.5)] == ["s", "s", "s", "n"]
     assert max(len(str(value)) for value in found) == 32_767
-    assert "_fdss" not in book.sheetnames
+    assert [row[0].value for row in book["_fdss"]][1:] == ["_fdss"]  # Its version, and no table that needs telling of.
 
 
 def test_an_edited_table_is_read_as_edited(tmp_path):

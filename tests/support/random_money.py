@@ -68,3 +68,25 @@ def with_money_rules(project, seed):
         kinds = ["minimum"] if rule["measure"] == "npv" else draw.sample(sorted(limits), draw.choice([1, 1, 2]))
         rule |= {kind: limits[kind] for kind in kinds}
     return project.with_rows("money_rules", rules)
+
+
+def with_stages(project, seed):
+    """Two or three build periods, prices that rise or fall sharply on the way, and perhaps a mill rule for a period."""
+    draw = random.Random(f"stages {seed}")
+    periods = min(project.settings.forest_periods, 4)
+    later = sorted(draw.sample(range(2, periods + 1), draw.choice([1, 1, 2])))
+    build_periods = later if draw.random() < 0.15 else [1, *later]
+    project = project.with_settings(network_periods=periods, build_periods=" ".join(map(str, build_periods)))
+    types = project.keys("mill_types")
+    project = project.with_cells("mill_types", "reuse", slice(None), [draw.choice([0, 0.5, 0.9]) for _ in types])
+    trends = [
+        {"table": "products", "row": product, "column": "price", "first_period": draw.choice(later)}
+        | {"factor": draw.choice([0.1, 1.5, 2.5])}
+        for product in project.keys("products")
+    ]
+    varied = project.cells("period_factors", "table") != "products"
+    project = project.with_only_rows("period_factors", varied).with_rows("period_factors", trends)
+    if draw.random() < 0.3:
+        rule = {"mill_type": draw.choice(types), "rule": draw.choice(["require", "forbid"])}
+        project = project.with_rows("mill_rules", [rule | {"period": draw.randint(1, periods)}])
+    return project

@@ -23,6 +23,8 @@ from tests.support.reference_lives import (
     volumes_of,
 )
 
+ANY_INCOME = 1e7  # More than a mill of these small projects earns or loses in a period.
+
 
 class Program:
     """A maximising MIP. A sum is a list of (variable, coefficient)."""
@@ -259,55 +261,99 @@ class Forest:
 
 
 class Layout:
+    """A binary for each way in which a mill can go from one size to another in each build period. Size 0 is no mill."""
+
     def __init__(self, program, tables, fixed=None):
-        self.chosen, self.capital, self.salvage = {}, [], []
-        self.owner = {}  # Of each option. A closure is nobody's.
+        self.program, self.tables = program, tables
+        self.sizes = {period: {} for period in tables.network_periods}  # (mill type, site, size): 1 if it has that.
+        self.capital, self.salvage = [], []  # (owner, period, variable, amount). A closure at once is nobody's.
+        self.ever = {}  # By mill type and site: 1 if it runs at all.
         for mill_type in (row["mill_type"] for row in tables["mill_types"]):
             for site in (row["site"] for row in tables["sites"]):
-                costs = {
-                    row["capacity"]: row["capital_cost"]
-                    for where in ("", site)
-                    for row in tables["capacity_options"]
-                    if (row["mill_type"], row["site"]) == (mill_type, where)
-                }
-                if today := tables.find("existing_mills", mill_type=mill_type, site=site):
-                    credit = today["expansion_credit"]
-                    costs = {size: max(0, cost - credit) for size, cost in costs.items() if size > today["capacity"]}
-                    costs[today["capacity"]] = today["keep_cost"]
-                costs[0] = today["closing_cost"] if today else 0
-                options = {size: program.variable(1, integer=True) for size in costs}
-                program.between(1, [(option, 1) for option in options.values()], 1)
-                self.capital += [(options[size], cost) for size, cost in costs.items()]
-                share = tables.find("mill_types", mill_type=mill_type)["salvage"]
-                standing = today["capacity"] if today else 0
-                self.salvage += [(options[size], cost * share) for size, cost in costs.items() if size > standing]
-                self.owner |= {option: (mill_type, site) if size else "closed" for size, option in options.items()}
-                self.chosen |= {(mill_type, site, size): option for size, option in options.items() if size}
-        program.between(None, self.capital, tables.setting("capital_budget"))
+                self.mill((mill_type, site))
+        program.between(None, [spent[2:] for spent in self.capital], tables.setting("capital_budget"))
         for rule in tables["mill_rules"]:
             matching = [
-                (option, 1)
-                for (mill_type, site, size), option in self.chosen.items()
+                term
+                for period, sizes in self.sizes.items()
+                for (mill_type, site, size), terms in sizes.items()
                 if mill_type == rule["mill_type"]
                 and rule["site"] in ("", site)
                 and (blank(rule["capacity"]) or rule["capacity"] == size)
+                and (blank(rule["period"]) or rule["period"] == period)
+                for term in terms
             ]
             program.between(*((1, matching, None) if rule["rule"] == "require" else (None, matching, 0)))
-        for mill, option in self.chosen.items() if fixed is not None else ():
-            program.between(mill in fixed, [(option, 1)], mill in fixed)
+        for sizes in self.sizes.values() if fixed is not None else ():
+            for mill, terms in sizes.items():
+                program.between(mill in fixed, terms, mill in fixed)
+
+    def mill(self, place):
+        program, tables = self.program, self.tables
+        kind = tables.find("mill_types", mill_type=place[0])
+        today = tables.find("existing_mills", mill_type=place[0], site=place[1]) or defaultdict(float)
+        prices = {
+            row["capacity"]: row["capital_cost"]
+            for where in ("", place[1])
+            for row in tables["capacity_options"]
+            if (row["mill_type"], row["site"]) == (place[0], where) and row["capacity"] > today["capacity"]
+        }
+        build_periods = [int(word) for word in tables.setting("build_periods").split()]
+        last = len(tables.network_periods)
+        states = {today["capacity"] or "unbuilt": [(program.variable(1), 1)]}
+        program.between(1, *states.values(), 1)
+        investments, self.ever[place] = [], []
+        for period in tables.network_periods:
+            after = defaultdict(list) if period == 1 or period in build_periods else states
+            for before, terms in states.items() if after is not states else ():
+                costs = {before: today["keep_cost"] if period == 1 else 0}
+                if period in build_periods and before == "unbuilt":
+                    costs |= prices
+                elif period in build_periods and before != "closed":
+                    credit = kind["reuse"] * prices[before] if before in prices else today["expansion_credit"]
+                    costs |= {size: max(0, price - credit) for size, price in prices.items() if size > before}
+                    costs["closed"] = today["closing_cost"]
+                moves = {size: program.variable(1, integer=True) for size in costs}
+                program.between(0, [(move, 1) for move in moves.values()] + times(terms, -1), 0)
+                for size, move in moves.items():
+                    after[size].append((move, 1))
+                    self.capital.append(
+                        ("closed" if (size, period) == ("closed", 1) else place, period, move, costs[size])
+                    )
+                    if size not in ("unbuilt", "closed") and (before == "unbuilt" or period == 1):
+                        self.ever[place].append((move, 1))
+                    if size not in (before, "closed"):
+                        investments.append(
+                            (move, costs[size] * (kind["salvage"] + (1 - kind["salvage"]) * (period - 1) / last))
+                        )
+            states = after
+            self.sizes[period] |= {(*place, size): terms for size, terms in states.items() if not isinstance(size, str)}
+        for move, amount in investments:
+            returned = program.variable(1)
+            program.between(None, [(returned, 1), (move, -1)], 0)
+            program.between(None, [(returned, 1), *times(self.runs(place, last), -1)], 0)
+            self.salvage.append((place, last + 1, returned, amount))
+
+    def runs(self, place, period):
+        return [term for mill, terms in self.sizes[period].items() if mill[:2] == place for term in terms]
 
     def answer(self, solved):
-        return solved and Answer(solved[0], frozenset(mill for mill, j in self.chosen.items() if solved[1][j] > 0.5))
+        """Each mill at its largest size."""
+        if not solved:
+            return None
+        had = (
+            mill for sizes in self.sizes.values() for mill in sizes if sum(solved[1][j] for j, _ in sizes[mill]) > 0.5
+        )
+        return Answer(solved[0], frozenset({mill[:2]: mill for mill in sorted(had)}.values()))
 
 
 def npv(program, tables, forest, layout, extra_logs=None, extra_capacity=None):
     """The objective. It is the sum of the parties' NPVs, on which the rules on money are put."""
     npvs, incomes = defaultdict(list), defaultdict(list)
     npvs["forest"] = forest.values + times(forest.penalty, -1)
-    for option, amount in times(layout.capital, -1) + times(
-        layout.salvage, tables.at_start(tables.network_periods.stop)
-    ):
-        npvs[layout.owner[option]].append((option, amount * tables.setting("capital_weight")))
+    for sign, payments in ((-1, layout.capital), (1, layout.salvage)):
+        for owner, period, variable, amount in payments:
+            npvs[owner].append((variable, sign * amount * tables.at_start(period) * tables.setting("capital_weight")))
     for period in tables.network_periods:
         network = Network(program, tables, forest, layout, period, extra_logs or {}, extra_capacity or {})
         for (party, term), amounts in network.cash.items():
@@ -324,24 +370,25 @@ def money_rule(program, tables, layout, rule, npvs, incomes):
     if rule["party"] in ("", "forest"):
         groups = [(["forest"] if rule["party"] else list(npvs), None)]
     else:
-        places = {mill[:2] for mill in layout.chosen if rule["party"] in ("mills", mill[0])}
-        groups = [
-            ([place], [(j, 1) for j, owner in layout.owner.items() if owner == place]) for place in sorted(places)
-        ]
-    for parties, is_open in groups:
+        groups = [([place], place) for place in layout.ever if rule["party"] in ("mills", place[0])]
+    for parties, mill in groups:
         income = {t: [term for party in parties for term in incomes[party, t]] for t in tables.network_periods}
         periods = [period for period in tables.network_periods if holds_in(rule, period)]
-        limited = [income[period] for period in periods]
+        limited = [(income[period], mill and layout.runs(mill, period)) for period in periods]
         if rule["measure"] == "npv":
-            limited = [[term for party in parties for term in npvs[party]]]
-        for terms in [] if blank(rule["minimum"]) else limited:
-            if is_open is None:
+            limited = [([term for party in parties for term in npvs[party]], mill and layout.ever[mill])]
+        for terms, counts in [] if blank(rule["minimum"]) else limited:
+            if mill is None:
                 program.between(rule["minimum"], terms, None)
             else:
-                program.between(0, terms + times(is_open, -rule["minimum"]), None)
-        for period in [] if blank(rule["max_fall"]) else periods:
-            if period > 1:
-                program.between(0, income[period] + times(income[period - 1], rule["max_fall"] - 1), None)
+                program.between(0, terms + times(counts, -rule["minimum"]), None)
+        for period in [] if blank(rule["max_fall"]) else [period for period in periods if period > 1]:
+            fall = income[period] + times(income[period - 1], rule["max_fall"] - 1)
+            if mill is None or layout.runs(mill, period) == layout.runs(mill, period - 1):
+                program.between(0, fall, None)
+            else:  # It holds only if the mill runs in both periods.
+                both = layout.runs(mill, period) + layout.runs(mill, period - 1)
+                program.between(-2 * ANY_INCOME, fall + times(both, -ANY_INCOME), None)
 
 
 class Network:
@@ -350,7 +397,7 @@ class Network:
     def __init__(self, program, tables, forest, layout, period, extra_logs, extra_capacity):
         self.program, self.tables, self.period = program, tables, period
         self.cash, self.level, self.log_input, self.traded = (defaultdict(list) for _ in range(4))
-        self.places = list(dict.fromkeys(mill[:2] for mill in layout.chosen))
+        self.places = [place for place, terms in layout.ever.items() if terms]
         self.cash["forest", "harvest"] += forest.costs[period]
         for row in tables["wood_types"]:
             self.pay("forest", "harvest", forest.wood[row["wood_type"], period], "wood_types", row, "harvest_cost")
@@ -427,7 +474,12 @@ class Network:
         tables, levels = self.tables, defaultdict(list)
         for place in self.places:
             row, level = tables.find("mill_types", mill_type=place[0]), self.level[place]
-            options = [(option, mill[2]) for mill, option in layout.chosen.items() if mill[:2] == place]
+            options = [
+                (option, mill[2])
+                for mill, terms in layout.sizes[self.period].items()
+                if mill[:2] == place
+                for option, _ in terms
+            ]
             capacity = [(option, (size + extra_capacity.get(place, 0)) * tables.years) for option, size in options]
             self.program.between(None, level + times(capacity, -1), 0)
             self.program.between(0, level + times(capacity, -row["min_utilisation"]), None)

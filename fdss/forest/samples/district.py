@@ -134,6 +134,8 @@ _TABLES = {
         ("Green energy", "products", "energy", "price", 1.35, ""),
         ("Pulp mill closes", "log_markets", "Pulp mill softwood", "max_volume", None, 0),
         ("More old forest", "forest_rules", "Old forest", "minimum", None, 0.23),
+        ("Build in stages", "settings", "build_periods", "value", None, "1 3 5"),
+        ("Build in stages", "mill_types", "*", "reuse", None, 0.8),
     ]),
     "probabilities": records("scenario probability", [
         ("base", 0.4), ("Housing boom", 0.15), ("Lumber slump", 0.2), ("Green energy", 0.15), ("Pulp mill closes", 0.1),

@@ -82,7 +82,7 @@ class Study(QWidget, Generic[Result]):
         plan = self.document.plan
         approach = self.approach()
         has_start = plan and plan.npv is not None and not document.out_of_date and approach != "forest"
-        start = plan.mills if plan and has_start else None
+        start = plan.layout if plan and has_start else None
         return replace(
             document.options, approach=approach, scenario=document.scenario, changes=document.changes, start=start
         )

@@ -10,7 +10,7 @@ from fdss.gui.state.document import Document
 from fdss.project.cells import as_text
 from fdss.project.edits import without_rows
 from fdss.project.project import Project
-from fdss.project.scenarios import Change
+from fdss.project.scenarios import Change, mill_rule_key
 from fdss.project.shapes import stand_shapes
 from fdss.project.titles import Titles
 from fdss.results.plan import Mill
@@ -82,6 +82,12 @@ def forbid(document: Document, mill_type: str, site: str) -> None:
     document.try_changes(f"Forbid {_title(document, mill_type)} at {site}", _rule(mill_type, site, "forbid", None))
 
 
+def rule_in_period(document: Document, mill_type: str, site: str, rule: str, period: int) -> None:
+    """Require or forbid that the mill runs in one period."""
+    text = f"{rule.capitalize()} {_title(document, mill_type)} at {site} in period {period}"
+    document.try_changes(text, [Change("mill_rules", f"{mill_type}@{site}@{period}", "rule", set=rule)])
+
+
 def move_mill(document: Document, mill: Mill, site: str) -> None:
     """It keeps its size if that can be built there."""
     size = mill.capacity if mill.capacity in sizes(document.effective, mill.mill_type, site) else None
@@ -93,7 +99,8 @@ def tried_rule(document: Document, mill_type: str, site: str) -> list[Change]:
     return [
         override
         for override in document.overrides
-        if (override.table, override.row) == ("mill_rules", f"{mill_type}@{site}")
+        if override.table == "mill_rules"
+        and mill_rule_key(override.row).items() >= {("mill_type", mill_type), ("site", site)}
     ]
 
 
@@ -125,7 +132,7 @@ def _rule(mill_type: str, site: str, rule: str, capacity: float | None) -> list[
 
 
 def _concerns(change: Change, table: str, name: str) -> bool:
-    at_site = table == "sites" and change.table == "mill_rules" and change.row.endswith(f"@{name}")
+    at_site = table == "sites" and change.table == "mill_rules" and mill_rule_key(change.row)["site"] == name
     return at_site or (change.table, change.row) == (table, name)
 
 

@@ -15,6 +15,7 @@ from fdss.project.edits import rename_key
 from fdss.project.problems import InputError
 from fdss.project.titles import Titles
 from fdss.results.plan import Mill
+from fdss.results.years import PeriodYears
 
 
 def add_site_actions(menu: QMenu, parent: QWidget, document: Document, base_map: BaseMap, row: int) -> None:
@@ -44,6 +45,14 @@ def add_mill_actions(menu: QMenu, document: Document, base_map: BaseMap, mill: M
         choice.setCheckable(size == capacity)
         choice.setChecked(size == capacity)
     menu.addAction("&Forbid here", partial(edits.forbid, document, mill_type, site))
+    if project.settings.has_stages:
+        years = PeriodYears.of(project)
+        starts = project.settings.stage_starts
+        for rule, title in (("require", "Require &in"), ("forbid", "For&bid in")):
+            stages = menu.addMenu(title)
+            for first, after in zip(starts, [*starts[1:], project.settings.network_periods + 1], strict=True):
+                span = ("Period " if years.start_year is None else "") + years.span(first, after - 1)
+                stages.addAction(span, partial(edits.rule_in_period, document, mill_type, site, rule, first))
     others = [other for other in base_map.sites if other != site and edits.sizes(project, mill_type, other)]
     if capacity and others:
         move = menu.addMenu("&Move to")

@@ -60,7 +60,7 @@ class BackgroundProof(QObject):
         for plan, seconds in ((rival, _SECONDS_FOR_RIVAL), (shown, max(_SECONDS, document.options.time_limit))):
             if plan and awaits_proof(plan) and _question(plan) not in self._finished:
                 options = SolveOptions(
-                    plan.approach, document.scenario, document.changes, to_prove=plan.mills, time_limit=seconds
+                    plan.approach, document.scenario, document.changes, to_prove=plan.layout, time_limit=seconds
                 )
                 jobs.run_in_background(
                     PROVING,
@@ -81,7 +81,7 @@ class BackgroundProof(QObject):
         if plan.found and shown is not None and shown.fingerprint == plan.fingerprint:
             best = best_of(document.proofs.proven(shown), plan, finished=False)
             document.replace_shown(shown, best)
-            if best.mills != shown.mills:
+            if best.layout != shown.layout:
                 document.proofs.improved.emit(best)
 
     def _record(self) -> None:
@@ -93,4 +93,4 @@ class BackgroundProof(QObject):
 
 
 def _question(plan: Plan) -> tuple[object, ...]:
-    return plan.fingerprint, plan.approach, plan.mills
+    return plan.fingerprint, plan.approach, plan.layout

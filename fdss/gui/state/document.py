@@ -251,7 +251,7 @@ class Document(QObject):
         self.plans_changed.emit()
 
     def replace_shown(self, old: Plan, new: Plan) -> None:
-        if new.mills == old.mills:  # A tighter bound alone is not worth asking to save.
+        if new.layout == old.layout:  # A tighter bound alone is not worth asking to save.
             self._saved_plans = [new if plan is old else plan for plan in self._saved_plans]
         if old in self.what_if.shown.values():
             self.what_if.replace_shown(old, new)

@@ -153,7 +153,7 @@ class AnswerCard(Card):
         harvest = self._harvest_change(reference, plan)
         if answers.has_mills:
             words = (
-                f"The new plan {layout_change(reference.mills, plan.mills, self._document.effective)}."
+                f"The new plan {layout_change(reference.layout, plan.layout, self._document.effective)}."
                 + f" It {harvest}." * bool(harvest)
             )
         else:

@@ -131,7 +131,7 @@ class Answers(QObject):
         options = replace(
             document.options, approach=reference.approach, scenario=document.scenario, changes=document.changes
         )
-        job = StudyJob(answer_what_if, document.project, options, reference.mills, SAME_MILLS in self.applicable)
+        job = StudyJob(answer_what_if, document.project, options, reference.layout, SAME_MILLS in self.applicable)
         document.jobs.run("What if", job, self._take, self._take, self._fail, group=WHAT_IF)
         self._session.start_solving()
 

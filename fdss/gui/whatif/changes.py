@@ -7,10 +7,11 @@ from fdss.presentation.assumptions import cell_in_words
 from fdss.presentation.periods import Calendar
 from fdss.project.columns import title_of
 from fdss.project.project import Project
-from fdss.project.scenarios import Change, scenario_names
+from fdss.project.scenarios import Change, mill_rule_key, scenario_names
 from fdss.project.tabular import table_detection
 from fdss.project.titles import Titles
 from fdss.results.formatting import counted, number, percent
+from fdss.results.years import PeriodYears
 
 _MOST_LINES = 3
 
@@ -39,9 +40,10 @@ def overrides_in_words(overrides: tuple[Change, ...], project: Project) -> list[
     for override in overrides:
         if (override.table, override.column) == ("mill_rules", "rule"):
             size = f" ({number(float(sizes[override.row]))})" if sizes.get(override.row) else ""
-            mill_type, _, site = override.row.partition("@")
-            mill = f"{Titles(project, 'mill_types')[mill_type]} at {site or 'any site'}"
-            lines.append(f"{override.set.capitalize()} {mill}{size}")
+            key = mill_rule_key(override.row)
+            mill = f"{Titles(project, 'mill_types')[key['mill_type']]} at {key['site'] or 'any site'}"
+            when = f" in {PeriodYears.of(project).when(int(key['period']))}" if "period" in key else ""
+            lines.append(f"{override.set.capitalize()} {mill}{size}{when}")
         elif override.table == "sites":
             lines.append(f"Move site {override.row}")
         elif override.table not in ("mill_rules", "stands"):

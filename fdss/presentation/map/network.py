@@ -19,7 +19,8 @@ from fdss.project.project import Project
 from fdss.project.titles import MATERIALS, Titles
 from fdss.results import formatting
 from fdss.results.formatting import round_step
-from fdss.results.plan import Mill, Plan
+from fdss.results.layouts import at_their_largest, mill_steps
+from fdss.results.plan import Mill, Mills, Plan
 
 TOTAL_FLOWS = "All wood flows"
 BY_MATERIAL = "Flows by material"
@@ -81,7 +82,7 @@ def flow_choices(plan: Plan | None, project: Project) -> list[str]:
 
 
 def network(base_map: BaseMap, plan: Plan | None, flows: str, period: int, backdrop: Backdrop) -> NetworkMarks:
-    mills = _mill_marks(base_map, plan)
+    mills = _mill_marks(base_map, plan, period)
     hauls = NetworkMarks()
     if plan and flows not in ("", NO_FLOWS):
         hauls = _flow_marks(base_map, plan, flows, period, backdrop)
@@ -97,8 +98,10 @@ def mill_legend(mills: list[MillMark], backdrop: Backdrop) -> list[LegendSection
     return [LegendSection("Mills, sized by wood intake", entries)] if entries else []
 
 
-def layout_marks(base_map: BaseMap, mills: tuple[Mill, ...]) -> list[MillMark]:
-    return _arranged(base_map, [_mark(base_map, mill, "") for mill in mills if mill.site in base_map.sites])
+def layout_marks(base_map: BaseMap, mills: Mills) -> list[MillMark]:
+    return _arranged(
+        base_map, [_mark(base_map, mill, "") for mill in at_their_largest(mills) if mill.site in base_map.sites]
+    )
 
 
 def in_table_order(base_map: BaseMap, marks: list[MillMark]) -> list[MillMark]:
@@ -126,7 +129,7 @@ class _MillState(NamedTuple):
     style: MillStyle = "absent"
 
 
-def _mill_marks(base_map: BaseMap, plan: Plan | None) -> list[MillMark]:
+def _mill_marks(base_map: BaseMap, plan: Plan | None, period: int) -> list[MillMark]:
     states: dict[tuple[str, str], _MillState] = {}  # By mill type and site.
     if plan and plan.npv is not None:
         for row in plan.table("mills").itertuples():
@@ -134,11 +137,14 @@ def _mill_marks(base_map: BaseMap, plan: Plan | None) -> list[MillMark]:
             if action := {"build": "New", "keep": "Kept", "expand": "Expanded"}.get(row.action):
                 state = _MillState(row.capacity, f"{action}; runs at {formatting.percent(row.utilisation, 0)}", "plain")
             states[row.mill_type, row.site] = state
+        _follow_stages(states, base_map.project, plan, period)
     else:
         for mill in base_map.project.rows("existing_mills"):
             capacity = np.nan_to_num(mill["capacity"])
             states[mill["mill_type"], mill["site"]] = _MillState(capacity, "Stands today", "standing")
     for rule in base_map.project.rows("mill_rules"):
+        if not math.isnan(rule["period"]) and rule["period"] != period:
+            continue
         place = (rule["mill_type"], rule["site"])
         state = states.get(place, _MillState())
         if rule["rule"] == "require":
@@ -152,6 +158,27 @@ def _mill_marks(base_map: BaseMap, plan: Plan | None) -> list[MillMark]:
         if site in base_map.sites
     ]
     return _arranged(base_map, marks)
+
+
+def _follow_stages(states: dict[tuple[str, str], _MillState], project: Project, plan: Plan, period: int) -> None:
+    """Show each mill that changes as it stands in the period, or for all periods at its largest, with its steps."""
+    calendar = plan_calendar(project, plan)
+    steps = mill_steps(plan)
+    for place in dict.fromkeys(step[:2] for step in plan.steps):
+        own = steps[(steps["mill_type"] == place[0]) & (steps["site"] == place[1])]
+        told = [
+            f"{step.action.capitalize()} in {calendar.when(step.period)}"
+            + (f": {formatting.number(step.capacity)}" if step.capacity else "")
+            for step in own.itertuples()
+        ]
+        reached = own["capacity"][own["period"] <= period]
+        if period == ALL_PERIODS:
+            states[place] = states[place]._replace(remark="\n".join(told))
+        elif reached.empty:
+            del states[place]
+        else:
+            capacity = float(reached.iloc[-1])
+            states[place] = _MillState(capacity, "\n".join(told), "plain" if capacity else "absent")
 
 
 def _arranged(base_map: BaseMap, marks: list[MillMark]) -> list[MillMark]:

@@ -6,7 +6,18 @@ from dataclasses import dataclass
 from fdss.presentation import fitted_curves
 from fdss.presentation.content import Content, Pick
 from fdss.presentation.shown import Shown
-from fdss.presentation.topics import carbon, decisions, forest, mills, money, money_rules, parties, treatments, why
+from fdss.presentation.topics import (
+    carbon,
+    decisions,
+    forest,
+    mills,
+    money,
+    money_rules,
+    parties,
+    stages,
+    treatments,
+    why,
+)
 from fdss.project.fitted import origins_in_use
 from fdss.project.project import Project
 from fdss.results.plan import Plan
@@ -43,6 +54,10 @@ def _has_mills(project: Project) -> bool:
     return bool(project.row_count("mill_types"))
 
 
+def _has_stages(project: Project) -> bool:
+    return _has_mills(project) and project.settings.has_stages
+
+
 def _has_money_rules(project: Project) -> bool:
     return bool(project.row_count("money_rules"))
 
@@ -54,6 +69,7 @@ TOPICS = (
     Topic("Cash flow", money.cash_flow, MONEY, needs_npv=True),
     Topic("Costs", money.costs, MONEY, needs_npv=True),
     Topic("Mills", mills.mills, None, needs_npv=True, used_by=_has_mills),  # The report has them under its map.
+    Topic("Stages", stages.stages, MONEY, sheet="Mills", needs_npv=True, one_plan=True, used_by=_has_stages),
     Topic("Sales", money.sales, MONEY, sheet="Cash flow", needs_npv=True, one_plan=True),
     Topic(
         "Who gains",

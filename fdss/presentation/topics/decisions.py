@@ -22,6 +22,7 @@ from fdss.presentation.topics.risks import plan_risks
 from fdss.project.schema import CLEAR_CUT
 from fdss.project.titles import Titles
 from fdss.results.formatting import counted, money, number, quantity
+from fdss.results.layouts import mill_steps
 from fdss.results.plan import NEW_MILL_ACTIONS, treatments_in
 from fdss.results.words import listed
 
@@ -55,16 +56,31 @@ def decisions(shown: Shown, worth: Sequence[Statement] = ()) -> list[Statement]:
 
 
 def _mills(shown: Shown) -> Iterator[Statement]:
-    """One statement for each action on each type of mill."""
-    mills = shown.plan.table("mills")
-    if mills.empty and shown.plan.npv is not None and shown.project.row_count("mill_types"):
+    """One statement for each action on each type of mill, in the order of time."""
+    steps = mill_steps(shown.plan)
+    if steps.empty and shown.plan.npv is not None and shown.project.row_count("mill_types"):
         yield Statement("Build", "No mill.")
-    for action in _ACTIONS:
-        for mill_type, rows in mills[mills["action"] == action].groupby("mill_type", sort=False, observed=True):
-            text = _what_and_where(shown, str(mill_type), rows) + _size(shown, str(mill_type), action, rows)
-            if cost := rows["capital_cost"].sum():
-                text += f", for {money(cost, shown.currency)}"
-            yield Statement(action.capitalize(), f"{text}.")
+    steps = steps.assign(before=_capacities_before(shown, steps), order=steps["action"].map(_ACTIONS.index))
+    steps = steps.sort_values(["period", "order"], kind="stable")
+    for _, rows in steps.groupby(["period", "action", "mill_type"], sort=False, observed=True):
+        period, action, mill_type = rows.iloc[0][["period", "action", "mill_type"]]
+        text = _what_and_where(shown, mill_type, rows)
+        if shown.project.settings.has_stages and action != "keep":
+            text += f" in {shown.calendar.when(int(period))}"
+        text += _size(shown, mill_type, action, rows)
+        if cost := rows["capital_cost"].sum():
+            text += f", for {money(cost, shown.currency)}"
+        yield Statement(action.capitalize(), f"{text}.")
+
+
+def _capacities_before(shown: Shown, steps: pd.DataFrame) -> list[float]:
+    """Each mill's capacity until the step: today's, or that of its last step."""
+    capacities = {(row["mill_type"], row["site"]): row["capacity"] for row in shown.project.rows("existing_mills")}
+    before = []
+    for step in steps.itertuples():
+        before.append(capacities.get((step.mill_type, step.site), 0.0))
+        capacities[step.mill_type, step.site] = step.capacity
+    return before
 
 
 def _what_and_where(shown: Shown, mill_type: str, rows: pd.DataFrame) -> str:
@@ -79,11 +95,8 @@ def _size(shown: Shown, mill_type: str, action: str, rows: pd.DataFrame) -> str:
     size = capacity_text(shown.project, mill_type, rows["capacity"].sum()) + " in all" * (len(rows) > 1)
     if action != "expand":
         return f", {size}"
-    project = shown.project
-    is_here = np.isin(project.cells("existing_mills", "site"), rows["site"].tolist())
-    is_expanded = is_here & (project.cells("existing_mills", "mill_type") == mill_type)
-    today = project.values("existing_mills", "capacity")[is_expanded].sum()
-    return f", from {number(today)} to {size}" if today > 0 else f", to {size}"
+    before = rows["before"].sum()
+    return f", from {number(before)} to {size}" if before > 0 else f", to {size}"
 
 
 def _years(values: Sequence[float]) -> str:
@@ -100,7 +113,13 @@ def _capital(shown: Shown) -> Iterator[Statement]:
         return
     budget = shown.project.settings.capital_budget
     of_budget = f", of a budget of {money(budget, shown.currency)}" if budget else ""
-    yield Statement("Invest", f"{money(capital, shown.currency)} at the start{of_budget}.")
+    spent = mill_steps(plan).groupby("period")["capital_cost"].sum().loc[lambda amounts: amounts > 0]
+    if spent.index.tolist() == [1]:
+        yield Statement("Invest", f"{money(capital, shown.currency)} at the start{of_budget}.")
+        return
+    parts = [f"{money(amount, shown.currency)} in {shown.calendar.when(period)}" for period, amount in spent.items()]
+    in_all = f"{money(capital, shown.currency)} in all{of_budget}: " if len(parts) > 1 else ""
+    yield Statement("Invest", f"{in_all}{listed(parts)}{'' if in_all else of_budget}.")
 
 
 def _own_paybacks(shown: Shown) -> Iterator[Statement]:

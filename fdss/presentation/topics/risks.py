@@ -140,7 +140,7 @@ def _better_plan(shown: Shown, npvs: list[float]) -> Iterator[Statement]:
 
 
 def _largest_swing(shown: Shown, tornado: Tornado) -> Iterator[Statement]:
-    if tornado.base is None or sorted(tornado.base.mills) != sorted(shown.plan.mills):
+    if tornado.base is None or sorted(tornado.base.layout) != sorted(shown.plan.layout):
         return
     base = tornado.base.npv
     moves = [
@@ -157,7 +157,7 @@ def _largest_swing(shown: Shown, tornado: Tornado) -> Iterator[Statement]:
 
 def _nearest_switch(shown: Shown, sweep: Sweep) -> Iterator[Statement]:
     """Only a switch away from this plan's mills, since a sweep may have found others at today's price."""
-    mills = sorted(shown.plan.mills)
+    mills = sorted(shown.plan.layout)
     away = [each for each in sweep.switches if sorted(each.before if each.factor >= 1 else each.after) == mills]
     if switch := min(away, key=lambda switch: abs(switch.factor - 1), default=None):
         is_above = switch.factor >= 1
@@ -168,7 +168,7 @@ def _nearest_switch(shown: Shown, sweep: Sweep) -> Iterator[Statement]:
 
 
 def _regret(shown: Shown, hedge: Hedge) -> Iterator[Statement]:
-    mills = sorted(shown.plan.mills)
+    mills = sorted(shown.plan.layout)
     layout = next((name for name, each in hedge.layouts.items() if sorted(each) == mills), None)
     rows = hedge.regret[hedge.regret["layout"] == layout]
     if shown.plan.npv is None or rows.empty:
@@ -181,7 +181,7 @@ def _regret(shown: Shown, hedge: Hedge) -> Iterator[Statement]:
         lost = money(worst["regret"], shown.currency)
         sentences.append(f"If {worst['scenario']} comes true, these mills earn {lost} less than the best ones for it.")
     if sorted(hedge.layouts.get(HEDGED, mills)) != mills:
-        change = layout_change(shown.plan.mills, hedge.mills, shown.project)
+        change = layout_change(shown.plan.layout, hedge.mills, shown.project)
         sentences.append(f"The plan for all scenarios together {change}.")
     if sentences:
         yield Statement("Regret", " ".join(sentences))

@@ -50,7 +50,7 @@ def summary(shown: Shown, failed: list[Plan]) -> Content:
     sentences = [f"{APPROACH_TITLES[plan.approach]}: {proof_sentence(plan)}" for plan in [*shown.plans, *failed]]
     if len(shown.plans) == 2 and shown.project.row_count("mill_types"):
         before, after = shown.plans
-        change = layout_change(before.mills, after.mills, shown.project)
+        change = layout_change(before.layout, after.layout, shown.project)
         sentences.append(f"Against the {before.approach} plan, the {after.approach} one {change}.")
     elif len(shown.priced) == 2:
         aim = "has the highest sustained harvest" if shown.plans[0].is_sustained else "cuts the most volume"

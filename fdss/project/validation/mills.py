@@ -1,8 +1,9 @@
 """Mills, and whether all that is cut or made has somewhere to go."""
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
+from itertools import product
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from fdss.project.validation.faults import among, each, error, missing_table, qu
 from fdss.project.validation.settings import sound_setting
 
 MOST_LINKS = 1_000_000
+MOST_COURSES = 100_000  # Ways to build, expand and close, of all mills together.
 
 
 def check_mills(project: Project) -> list[Problem]:
@@ -23,7 +25,8 @@ def check_mills(project: Project) -> list[Problem]:
         needed += [] if project.row_count("existing_mills") else ["capacity_options"]
     if missing := [missing_table(table) for table in needed if not project.row_count(table)]:
         return missing
-    return _check_size(project) + _check_outlets(project) + _check_mill_types(project) + _check_mill_rules(project)
+    checks = _check_size, _check_stages, _check_outlets, _check_mill_types, _check_mill_rules, _check_rule_periods
+    return [problem for check in checks for problem in check(project)]
 
 
 def _check_size(project: Project) -> list[Problem]:
@@ -42,6 +45,29 @@ def _check_size(project: Project) -> list[Problem]:
         f"{MOST_LINKS:,}. Merge neighbouring regions, or leave out the less likely sites."
     )
     return [error(table, None, None, message)]
+
+
+def _check_stages(project: Project) -> list[Problem]:
+    """A mill with K sizes can grow through B stages in (K + B choose B) - 1 ways, and may close after any stage."""
+    stages = len(project.settings.stage_starts)
+    if stages == 1:
+        return []
+    offers = Counter(zip(*(project.cells("capacity_options", name) for name in ("mill_type", "site")), strict=True))
+    places = product(project.keys("mill_types"), project.keys("sites"))
+    sizes = Counter(offers[mill_type, ""] + offers[mill_type, site] for mill_type, site in places)
+    courses = sum(slots * (math.comb(count + stages + 1, stages) - stages - 1) for count, slots in sizes.items())
+    if courses <= MOST_COURSES:
+        return []
+    message = (
+        f"build_periods: with {stages} stages there are {courses:,} ways to build, expand and close the mills, and the "
+        f"limit is {MOST_COURSES:,}. List fewer build periods, or offer fewer sizes or sites."
+    )
+    return [error("settings", project.keys("settings").index("build_periods"), "value", message)]
+
+
+def _check_rule_periods(project: Project) -> Iterator[Problem]:
+    is_late = sound(project, "mill_rules", "period") > sound_setting(project, "network_periods")
+    return each("mill_rules", "period", is_late, "Mills are planned only for the network periods, and this is later.")
 
 
 def _has_outlet_without_mills(project: Project) -> bool:

@@ -88,6 +88,13 @@ def _doubts(project: Project) -> Iterator[tuple]:
         if (value := sound_setting(project, name)) >= doubtful_from:
             meant = f"For {as_text(value)}%, write {value / 100:g}."
             yield warning, name, f"A {name} of {as_text(value)} means {value * 100:g}%. {meant}"
+    words = project.settings.build_period_words
+    if wrong := [word for word in words if not re.fullmatch("0*[1-9][0-9]{0,8}", word)]:
+        rule = "List periods by their numbers, with spaces between them: 1 3 5."
+        yield error, "build_periods", f"build_periods: {quoted(wrong[0])} is not a period. {rule}"
+    elif late := [word for word in words if int(word) > network]:
+        report = warning if project.settings.building_periods else error
+        yield report, "build_periods", f"build_periods: period {late[0]} comes after the {network} network periods."
     if sound_setting(project, "road_factor") < 1:
         yield warning, "road_factor", "A road_factor below 1 makes roads shorter than the straight line."
     if wrong := [word for word in pattern_words(project) if not PATTERN.fullmatch(word)]:

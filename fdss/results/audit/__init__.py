@@ -68,7 +68,6 @@ def _check_repriced(project: Project, plan: Plan, findings: Faults) -> None:
 def _check_mills_and_money(
     project: Project, plan: Plan, harvest: AuditedHarvest, shortfall: float, findings: Faults
 ) -> AuditedNetwork:
-    capital = check_layout(project, plan, findings)
-    network = follow_flows(project, plan, harvest, findings)
-    check_money(project, plan, harvest, network, capital, shortfall, findings)
+    network = follow_flows(project, plan, harvest, check_layout(project, plan, findings), findings)
+    check_money(project, plan, harvest, network, shortfall, findings)
     return network

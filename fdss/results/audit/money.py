@@ -21,13 +21,12 @@ def check_money(
     plan: Plan,
     harvest: AuditedHarvest,
     network: AuditedNetwork,
-    capital: float,
     shortfall: float,
     findings: Faults,
 ) -> None:
     count = project.settings.network_periods
     horizon = {"period": periods(count)}
-    possible = _cash_by_term(project, harvest, network, _check_sales(project, plan, network, findings), capital)
+    possible = _cash_by_term(project, harvest, network, _check_sales(project, plan, network, findings))
     _require_known([term for term in project.terms if term.in_cash_flow], possible)
     cash = {term.name: possible[term.name] for term in project.terms if term.in_cash_flow}
     year = np.arange(count) * project.settings.period_years
@@ -44,6 +43,7 @@ def check_money(
 
     present = {term: float(amounts.sum()) for term, amounts in discounted.items()}
     present |= _beyond_the_network(project, plan, harvest)
+    present["salvage"] = float(network.layout.returned.sum() * discount_factors(project)[0][count])
     # Shortfalls too small to report may be left out of the penalty, so the stated one is checked and then used.
     price = project.settings.flow_penalty or 0.0
     present["penalty"] = plan.present_values.get("penalty", 0.0)
@@ -101,19 +101,7 @@ def _beyond_the_network(project: Project, plan: Plan, harvest: AuditedHarvest) -
         "later_value": float(later @ discount),
         "ending_value": float(ending @ np.append(ending_values, ending_values[0]) * at_the_end),
         "carbon": float(gained @ discount * settings.carbon_price),
-        "salvage": _salvage(project, plan),
     }
-
-
-def _salvage(project: Project, plan: Plan) -> float:
-    """From the table of mills, whose capital costs have been checked."""
-    settings = project.settings
-    share = dict(zip(project.keys("mill_types"), project.values("mill_types", "salvage"), strict=True))
-    mills = plan.table("mills").to_dict("records")
-    returned = sum(
-        share[mill["mill_type"]] * mill["capital_cost"] for mill in mills if mill["action"] in ("build", "expand")
-    )
-    return returned * (1 + settings.discount_rate) ** -(settings.network_periods * settings.period_years)
 
 
 def _check_accounts(plan: Plan, npv: float, scale: float, findings: Faults) -> None:
@@ -153,9 +141,10 @@ def _check_present_values(
 
 
 def _cash_by_term(
-    project: Project, harvest: AuditedHarvest, network: AuditedNetwork, revenue: np.ndarray, capital: float
+    project: Project, harvest: AuditedHarvest, network: AuditedNetwork, revenue: np.ndarray
 ) -> dict[str, np.ndarray]:
     count = len(revenue)
+    layout = network.layout
 
     def paid(
         table: str, column: str, amounts: np.ndarray | float, rows: np.ndarray | slice = slice(None)
@@ -169,7 +158,9 @@ def _cash_by_term(
         "harvest": paid("wood_types", "harvest_cost", harvest.wood[:, :count]) + harvest.stand_costs[:count],
         "stumpage": paid("log_types", "stumpage", logs) + paid("log_markets", "price", network.traded * ~sold),
         "haul": network.haul,
-        "fixed": paid("mill_types", "fixed_cost", project.settings.period_years, network.mill_type),
+        "fixed": paid(
+            "mill_types", "fixed_cost", project.settings.period_years * (layout.capacity > 0), network.mill_type
+        ),
         "variable": paid("mill_types", "variable_cost", network.level, network.mill_type) + network.disposal,
-        "capital": capital * (np.arange(count) == 0),
+        "capital": layout.capital.sum(axis=0) + layout.closing_at_once * (np.arange(count) == 0),
     }

@@ -18,7 +18,7 @@ class _Account(NamedTuple):
     """One party's net income in each period, and its part of the NPV."""
 
     name: str
-    net_income: np.ndarray
+    net_income: np.ndarray  # NaN while a mill does not run.
     npv: float
 
 
@@ -29,10 +29,10 @@ def check_money_rules(project: Project, plan: Plan, network: AuditedNetwork, fin
     cash = plan.table("cash_flow")
     total = _Account("all together", numbers(cash, "net") + numbers(cash, "capital"), plan.npv or 0.0)
     mills = _mill_accounts(project, plan, network)
-    closing = plan.table("mills").query("action == 'close'")["capital_cost"].sum()
+    closing = network.layout.closing_at_once
     forest = _Account(
         "the forest",
-        total.net_income - sum(mill.net_income for mill in mills),
+        total.net_income - sum(np.nan_to_num(mill.net_income) for mill in mills),
         total.npv - sum(mill.npv for mill in mills) + project.settings.weight_of("capital") * closing,
     )
     scales = {
@@ -65,7 +65,8 @@ def _demands(rule: dict[str, Any], account: _Account) -> Iterator[tuple[int, flo
     income = account.net_income
     for period in range(len(income))[periods_of(rule, len(income))]:
         after_a_fall = (1 - rule["max_fall"]) * income[period - 1] if period else np.nan
-        yield period + 1, income[period], np.fmax(rule["minimum"], after_a_fall)
+        if not np.isnan(income[period]):
+            yield period + 1, income[period], np.fmax(rule["minimum"], after_a_fall)
 
 
 def _mill_accounts(project: Project, plan: Plan, network: AuditedNetwork) -> list[_Account]:
@@ -73,22 +74,22 @@ def _mill_accounts(project: Project, plan: Plan, network: AuditedNetwork) -> lis
     settings = project.settings
     at_start, discount = discount_factors(project)
     count = settings.network_periods
-    invested = {(row["mill_type"], row["site"]): row for row in plan.table("mills").to_dict("records")}
+    layout = network.layout
+    capital = layout.capital @ at_start[:count] - layout.returned * at_start[count]
     makers = project.cells("products", "mill_type")
     product_income = by_period(project, "products", "price") * project.values("products", "output")[:, None]
     fixed, variable = (by_period(project, "mill_types", column) for column in ("fixed_cost", "variable_cost"))
     accounts = []
-    for mill, mill_type, level in zip(plan.mills, network.mill_type, network.level, strict=True):
+    for position, (mill, mill_type, level) in enumerate(zip(plan.mills, network.mill_type, network.level, strict=True)):
+        runs = layout.capacity[position] > 0
         cash = _trade(project, plan, mill.mill_type, mill.site)
         cash["revenue"] += level * product_income[makers == mill.mill_type].sum(axis=0)
         cash["variable"] -= level * variable[mill_type]
-        cash["fixed"] -= settings.period_years * fixed[mill_type]
+        cash["fixed"] -= settings.period_years * fixed[mill_type] * runs
         weighted = sum(cash[term] * (1.0 if term == "gate" else settings.weight_of(term)) for term in cash)
-        row = invested[mill.mill_type, mill.site]
-        salvage = project.values("mill_types", "salvage")[mill_type] * (row["action"] in ("build", "expand"))
-        capital = row["capital_cost"] * (1 - salvage * at_start[count])
-        npv = float(weighted @ discount[:count]) - settings.weight_of("capital") * capital
-        accounts.append(_Account(f"{mill.mill_type} at {mill.site}", np.sum(list(cash.values()), axis=0), npv))
+        npv = float(weighted @ discount[:count]) - settings.weight_of("capital") * capital[position]
+        net_income = np.where(runs, np.sum(list(cash.values()), axis=0), np.nan)
+        accounts.append(_Account(f"{mill.mill_type} at {mill.site}", net_income, npv))
     return accounts
 
 

@@ -20,6 +20,7 @@ from fdss.results.audit.findings import (
     totals,
 )
 from fdss.results.audit.harvest import AuditedHarvest
+from fdss.results.audit.layout import AuditedLayout
 from fdss.results.audit.prices import by_period
 from fdss.results.plan import Plan
 
@@ -30,6 +31,7 @@ _ROUTE = ("material", "source_kind", "source", "source_mill_type", "target_kind"
 class AuditedNetwork:
     """Everything by network period, in the last dimension."""
 
+    layout: AuditedLayout
     mill_type: np.ndarray  # Of each open mill, as a row of mill_types.
     level: np.ndarray  # [open mill]
     sales: np.ndarray  # [product]
@@ -39,7 +41,9 @@ class AuditedNetwork:
     disposal: np.ndarray
 
 
-def follow_flows(project: Project, plan: Plan, harvest: AuditedHarvest, findings: Faults) -> AuditedNetwork:
+def follow_flows(
+    project: Project, plan: Plan, harvest: AuditedHarvest, layout: AuditedLayout, findings: Faults
+) -> AuditedNetwork:
     count = project.settings.network_periods
     table = plan.table("flows")
     horizon = periods(count)
@@ -63,13 +67,14 @@ def follow_flows(project: Project, plan: Plan, harvest: AuditedHarvest, findings
     scale = max(harvest.volume_scale, carried.sum(axis=0).max())
     ledger.check_balances(harvest, scale, findings)
     level_scale = scale * ledger.largest_conversion
-    _check_operations(project, plan, ledger, level_scale, findings)
+    _check_operations(project, plan, ledger, layout.capacity, level_scale, findings)
     makes = project.cells("products", "mill_type")[:, None] == np.array([mill.mill_type for mill in plan.mills], object)
     output = project.values("products", "output")
     sales = output[:, None] * (makes @ ledger.level)
     _check_markets(project, sales, ledger.traded, level_scale * output, scale, findings)
     disposal = (np.nan_to_num(_carrying(project, "disposal_cost")) * ledger.disposed).sum(axis=0)
     return AuditedNetwork(
+        layout=layout,
         mill_type=ledger.mill_type,
         level=ledger.level,
         sales=sales,
@@ -183,11 +188,13 @@ class _Ledger:
         findings.equal("By-products hauled away", self._from_mills, made, {"mill": self.mill_names} | rest, scale)
 
 
-def _check_operations(project: Project, plan: Plan, ledger: _Ledger, scale: float, findings: Faults) -> None:
+def _check_operations(
+    project: Project, plan: Plan, ledger: _Ledger, capacity: np.ndarray, scale: float, findings: Faults
+) -> None:
     level = ledger.level
     horizon = periods(ledger.level.shape[1])
     axes = {"mill": ledger.mill_names, "period": horizon}
-    most = np.array([mill.capacity for mill in plan.mills]).reshape(-1, 1) * project.settings.period_years
+    most = capacity * project.settings.period_years
     least = project.values("mill_types", "min_utilisation")[ledger.mill_type, None] * most
     findings.at_most("Operating level", level, most, axes, own_scale(most, scale))
     findings.at_least("Operating level", level, least, axes, own_scale(most, scale))
@@ -198,9 +205,10 @@ def _check_operations(project: Project, plan: Plan, ledger: _Ledger, scale: floa
         return totals(plan.table(name), column, places | more)[ledger.mill_type, site]
 
     findings.equal("Operating level", of_open_mills("operations", "level", {"period": horizon}), level, axes)
-    used = level / most
+    used = np.divide(level, most, out=np.zeros_like(level), where=most > 0)
     findings.equal("Utilisation", of_open_mills("operations", "utilisation", {"period": horizon}), used, axes, 1.0)
-    findings.equal("Mean utilisation", of_open_mills("mills", "utilisation", {}), used.mean(axis=1), axes, 1.0)
+    mean = used.sum(axis=1) / (most > 0).sum(axis=1)
+    findings.equal("Mean utilisation", of_open_mills("mills", "utilisation", {}), mean, axes, 1.0)
 
 
 def _check_markets(

@@ -44,21 +44,30 @@ class CountedSets:
 
     def __init__(self, industry: Industry) -> None:
         options = industry.options
-        everything = np.ones(len(options.slot), dtype=bool)
-        groups = {everything.tobytes(): everything}
-        areas = list(_areas(industry.region_distance.T, np.arange(len(options.sites))))
-        for mill_type in np.unique(options.mill_type):
-            of_type = options.mill_type == mill_type
-            members = [of_type & np.isin(options.site, sites) for sites in areas]
-            members += [of_type & (options.capacity >= size) for size in np.unique(options.capacity[of_type])]
-            groups |= {member.tobytes(): member for member in members if member.any()}
-        grouped = sparse.csr_array(np.array(list(groups.values()), dtype=float))
-        self.members = sparse.vstack([grouped, sparse.eye_array(len(options.slot))], format="csr")  # [set, option]
+        singles = np.arange(len(options.slot))
+        groups = {members.tobytes(): members for members in (singles, *_groups(industry)) if len(members)}
+        sets = [*groups.values(), *singles[:, None]]
+        starts = np.cumsum([0, *map(len, sets)])
+        self.members = sparse.csr_array((np.ones(starts[-1]), np.concatenate(sets), starts))  # [set, option]
         self.group_count = len(groups)
         self.count = self.members.shape[0]
 
     def options_of(self, counted: int) -> np.ndarray:
         return self.members.indices[self.members.indptr[counted] : self.members.indptr[counted + 1]]
+
+
+def _groups(industry: Industry) -> Iterator[np.ndarray]:
+    """The options in which a mill of one type runs in one stage: in some part of the map, or at some size or more."""
+    options = industry.options
+    areas = list(_areas(industry.region_distance.T, np.arange(len(options.sites))))
+    for mill_type in np.unique(options.mill_type):
+        for capacity in options.capacities.T:
+            running = np.flatnonzero((options.mill_type == mill_type) & (capacity > 0))
+            large = [running[capacity[running] >= size] for size in np.unique(capacity[running])]
+            yield from (running[np.isin(options.site[running], sites)] for sites in areas)
+            yield from large
+            for members in large if options.is_staged else ():  # One option alone says too little of a mill there.
+                yield from (members[options.site[members] == site] for site in range(len(options.sites)))
 
 
 def _areas(distances: np.ndarray, sites: np.ndarray) -> Iterator[np.ndarray]:

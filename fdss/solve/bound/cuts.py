@@ -50,8 +50,8 @@ class SupplyCuts:
         self._full_share = (network.pooling - capped).sum(axis=1)  # [cap, period group]
         self._build = choice.build
         self._slot = industry.options.slot
-        _, most_level = level_limits(instance, tuple(range(len(self._slot))))
-        self._capacity = most_level / network.level_scale[self._slot]
+        most_level = level_limits(instance)[1][:, network.stage]
+        self._capacity = most_level / network.level_scale[self._slot, None]  # [option, period group]
 
     def broken_by(self, columns: np.ndarray) -> list[Row]:
         """The sets tried for a slot are its sources in order, from the one that sends the largest share of its wood."""
@@ -84,7 +84,7 @@ class SupplyCuts:
         """The cuts' right sides, shaped like one cap's part of `most`."""
         options = np.flatnonzero((build > 1e-9) & np.isin(self._slot, slots))
         position = np.searchsorted(slots, self._slot[options])
-        room = highest_level(most[:, position], self._full_share[:, None, :, None], self._capacity[options, None, None])
+        room = highest_level(most[:, position], self._full_share[:, None, :, None], self._capacity[options, :, None])
         allowed = np.zeros_like(most[0])
         np.add.at(allowed, position, build[options, None, None] * room)
         return allowed
@@ -92,7 +92,7 @@ class SupplyCuts:
     def _cut(self, slot: int, group: int, sources: np.ndarray, most: np.ndarray) -> Row:
         sources = sources[self._hauls[slot, group, sources] >= 0]
         options = np.flatnonzero(self._slot == slot)
-        room = highest_level(most[:, None], self._full_share[:, group, None], self._capacity[options])
+        room = highest_level(most[:, None], self._full_share[:, group, None], self._capacity[options, group])
         columns = np.concatenate([self._hauls[slot, group, sources], self._build[options]])
         amounts = np.concatenate([self._level_per_haul[slot, group, sources], -room])
         return Row(columns, amounts, -math.inf, 0.0)

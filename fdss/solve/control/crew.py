@@ -81,6 +81,7 @@ class Crew:
     def __init__(self, instance: Instance, assistants: Sequence[Assistant] = ()) -> None:
         self._instance = instance
         assistants = assistants[: regime_of(instance).most_assistants]
+        self.assistants = assistants
         self.size = len(assistants)
         self._idle: queue.SimpleQueue[Assistant] = queue.SimpleQueue()
         for assistant in assistants:

@@ -6,7 +6,7 @@ from typing import Literal, get_args
 from fdss.project.scenarios import Change
 from fdss.project.schema import BASE_SCENARIO
 from fdss.results.hedge import HedgeObjective
-from fdss.results.plan import Mill, Plan
+from fdss.results.plan import Mills, Plan
 
 AskedApproach = Literal["integrated", "separate", "both", "forest"]  # "both" gives two plans.
 Method = Literal["auto", "fast", "whole"]
@@ -26,9 +26,9 @@ class SolveOptions:
     approach: AskedApproach = "integrated"
     scenario: str = BASE_SCENARIO
     changes: tuple[Change, ...] = ()  # What-if changes on top of the scenario.
-    mills: tuple[Mill, ...] | None = None  # Hold this layout fixed.
-    start: tuple[Mill, ...] | None = None  # Search briefly from this layout, as after a price change.
-    to_prove: tuple[Mill, ...] | None = None  # Do not search, but spend the time on the proof for this layout.
+    mills: Mills | None = None  # Hold this layout fixed.
+    start: Mills | None = None  # Search briefly from this layout, as after a price change.
+    to_prove: Mills | None = None  # Do not search, but spend the time on the proof for this layout.
     time_limit: float = DEFAULT_TIME_LIMIT  # Seconds, for the whole call.
     method: Method = "auto"
     backend: Backend = "scip"  # For the whole MIP.

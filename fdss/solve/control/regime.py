@@ -44,6 +44,7 @@ def _regime(instance: Instance) -> Regime:
     strata = len(estate.strata) if instance.plans_harvest else 0
     regions = max(len(industry.regions), 1) if industry else 1
     options = len(industry.options.slot) if industry else 0
+    choices = industry.options.size_count * len(industry.options.stage_starts) if industry else 0
     links = regions * len(industry.options.slot_type) if industry else 0
     inputs = int(np.count_nonzero(industry.conversion[industry.options.slot_type])) if industry else 0
     columns = inputs * regions * estate.network_periods + arcs
@@ -53,6 +54,8 @@ def _regime(instance: Instance) -> Regime:
     else:
         work = WORK.fixed_harvest_solution + WORK.fixed_harvest_per_log_output * estate.logs.size
     search_work = min(SEARCH.work * max(links / SIZES.ordinary_links, 1.0) ** SEARCH.work_growth, SEARCH.most_work)
+    if industry and industry.options.is_staged:
+        search_work *= SEARCH.stages_factor
     return Regime(
         solution_work=work,
         is_quick=work < SIZES.quick_solution,
@@ -64,7 +67,7 @@ def _regime(instance: Instance) -> Regime:
         sample_size=SIZES.sample if strata > SIZES.sampled_strata else None,
         most_assistants=max(int(SIZES.copied_arcs // (len(estate.graph.tail) + 1)), 1),
         is_small=options * columns * estate.network_periods <= SIZES.whole_mip,
-        has_short_proof=options <= SIZES.few_options or options * regions <= SIZES.few_pairs,
+        has_short_proof=choices <= SIZES.few_options or choices * regions <= SIZES.few_pairs,
         offered_sites=max(int(SIZES.links_per_type // regions), SIZES.fewest_offered_sites),
         search_work=search_work * (1.0 if instance.plans_harvest else SEARCH.fixed_harvest_share),
     )

@@ -194,6 +194,7 @@ class Search:
     forest_work: float = 6.0  # For each kind of step that solves the forest: multipliers, polishing, alternatives.
     fixed_harvest_share: float = 0.6  # Of the work, since trials without a forest are quicker.
     what_if_share: float = 0.3  # Of the work, when it starts from a layout that was the best at other prices.
+    stages_factor: float = 1.5  # Times the work. With the one-stage solve before it, that is under three solves.
     hedge_factor: float = 3.0  # Times the work, since each layout is valued in every scenario.
     money_rules_factor: float = 2.0  # Times the work, for the second search, whose trials may have every period.
     work_per_second: float = 0.3  # Of the time limit. Under a short one, a whole small search beats half a large one.
@@ -278,6 +279,7 @@ class TimeShares:
     """How a time limit is shared out, each as a share of what is left."""
 
     separate: float = 0.4  # When both approaches are asked for. The separate one is the quicker.
+    one_stage: float = 0.4  # With stages, for the plan that builds all at once, from which their search starts.
     checking_a_mend: float = 0.5  # For the solve that tries a figure, so that other rules get theirs too.
     own_best: float = 0.5  # Of a hedge, for each scenario's own best mills.
     common_layout: float = 0.85  # Then for the one layout. The rest is for valuing it.

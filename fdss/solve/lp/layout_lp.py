@@ -6,7 +6,7 @@ import numpy as np
 
 from fdss.model.builder import PeriodGroups, flow_program
 from fdss.model.instance import Instance
-from fdss.model.mill_options import Layout
+from fdss.model.mill_options import IDLE, Layout
 from fdss.model.mills import level_limits
 from fdss.solve.backends.clp import Basis
 from fdss.solve.backends.scaling import Scaled
@@ -45,29 +45,41 @@ class LayoutLP:
         self._column_slot = np.full(program.columns.count, -1)
         for slot, columns in enumerate(self.slot_columns):
             self._column_slot[columns] = slot
+        self._column_stage = np.zeros(program.columns.count, dtype=int)
+        self._column_stage[owned[owned >= 0]] = network.stage[np.nonzero(owned >= 0)[1]]
         is_level_row = np.zeros(program.rows.count)
         is_level_row[network.level_rows] = 1.0
         self._level_per_unit = np.abs(is_level_row @ self.scaled.matrix)
-        least, most = level_limits(instance, tuple(range(len(self._options.slot))))
-        self.least, self.most = (level / network.level_scale[self._options.slot] for level in (least, most))
+        options = self._options
+        # [option, stage], in scaled units.
+        self.least, self.most = (level / network.level_scale[options.slot, None] for level in level_limits(instance))
+        # Many options share each size of a slot, so what a size would earn is worked out once.
+        counts = [len(sizes) for sizes in options.sizes]
+        self._size_slot = np.repeat(slots, counts)
+        capacities = np.concatenate([np.zeros(0), *options.sizes])
+        self._size_level = capacities * self._industry.prices.period_years / network.level_scale[self._size_slot]
+        first_size = np.searchsorted(self._size_slot, options.slot)[:, None]
+        self._size = np.where(options.rungs == IDLE, -1, first_size + options.rungs)[
+            :, network.stage
+        ]  # [option, group]
 
     def start(self, make: Callable[[Scaled, np.ndarray], ElasticLP]) -> None:
         """Begin again on a new LP, made from the program and the columns that belong to no mill."""
         self.elastic = make(self.scaled, np.flatnonzero(self._column_slot < 0))
         self._loaded = np.zeros(len(self.slot_columns), dtype=bool)
         self._kept = self._loaded.copy()
-        self._ceiling = np.zeros(len(self._loaded))
+        self._ceiling = np.zeros((len(self._loaded), self.most.shape[1]))
         self._basis: Basis | None = None
 
     def covering(self, offers: np.ndarray, level: float) -> int:
-        """The smallest of one slot's options that holds nearly all of this level."""
-        return int(offers[min(int(np.searchsorted(self.most[offers], SEARCH.covered * level)), len(offers) - 1)])
+        """The smallest of one slot's options that holds nearly all of this level, where there are no stages."""
+        return int(offers[min(int(np.searchsorted(self.most[offers, 0], SEARCH.covered * level)), len(offers) - 1)])
 
     def _columns_of(self, slots: np.ndarray) -> np.ndarray:
         return np.concatenate([np.zeros(0, dtype=int), *(self.slot_columns[slot] for slot in np.flatnonzero(slots))])
 
     def place(self, layout: Layout) -> None:
-        least, most = np.zeros((2, len(self._loaded)))
+        least, most = np.zeros((2, *self._ceiling.shape))
         chosen = list(layout)
         least[self._options.slot[chosen]] = self.least[chosen]
         most[self._options.slot[chosen]] = self.most[chosen]
@@ -82,23 +94,24 @@ class LayoutLP:
             )
 
     def limit_levels(self, least: np.ndarray, most: np.ndarray) -> None:
-        """Per slot, in scaled units."""
+        """[slot, stage], in scaled units."""
         elastic = self.elastic
-        new = (most > 0) & ~self._loaded
+        is_open = most.any(axis=1)
+        new = is_open & ~self._loaded
         if self._basis is not None:
-            self._unload(self._loaded & ~self._kept & (most == 0))
+            self._unload(self._loaded & ~self._kept & ~is_open)
             elastic.lp.restore(self._basis)
             elastic.forget()
         if new.any():
             elastic.load(self._columns_of(new))
             self._loaded |= new
-        columns = self._columns_of(new | (self._loaded & (most != self._ceiling)))
+        columns = self._columns_of(new | (self._loaded & (most != self._ceiling).any(axis=1)))
         # Bounding every inflow keeps the basis dual feasible when a mill is added.
-        ceiling = most[self._column_slot[columns]] / self._level_per_unit[columns]
+        ceiling = most[self._column_slot[columns], self._column_stage[columns]] / self._level_per_unit[columns]
         elastic.lp.set_column_bounds(elastic.ids[columns], 0.0, ceiling)
         self._ceiling = most.copy()
         if (ruled := self._least_rows >= 0).any():
-            elastic.set_row_bounds(self._least_rows[ruled], np.broadcast_to(least[:, None], ruled.shape)[ruled], np.inf)
+            elastic.set_row_bounds(self._least_rows[ruled], least[:, self.network.stage][ruled], np.inf)
 
     def _unload(self, slots: np.ndarray) -> None:
         if slots.any():
@@ -107,7 +120,7 @@ class LayoutLP:
 
     def accept(self) -> None:
         """Make the last trial the centre."""
-        idle = self._loaded & (self._ceiling == 0)
+        idle = self._loaded & ~self._ceiling.any(axis=1)
         columns = self._columns_of(idle)
         idle[self._column_slot[columns[self.elastic.lp.is_basic(self.elastic.ids[columns])]]] = False
         self._duals = self.elastic.lp.duals[: self.scaled.row_count]
@@ -131,7 +144,10 @@ class LayoutLP:
         rate = np.maximum(np.take_along_axis(rate, order, 2), 0.0)
         room = np.take_along_axis(room * present, order, 2)
         before = np.cumsum(room, axis=2) - room
-        slot = self._options.slot
-        taken = np.clip(self.most[:, None, None] - before[slot], 0.0, room[slot])
-        earned = (taken * rate[slot]).sum(axis=(1, 2)) - self._duals[self._charged_rows] @ self._charges
+        slot = self._size_slot
+        taken = np.clip(self._size_level[:, None, None] - before[slot], 0.0, room[slot])
+        by_size = np.pad((taken * rate[slot]).sum(axis=2), ((0, 1), (0, 0)))  # Size -1 earns nothing.
+        earned = (
+            np.take_along_axis(by_size, self._size, 0).sum(axis=1) - self._duals[self._charged_rows] @ self._charges
+        )
         return earned * scaled.money - self._industry.option_cost

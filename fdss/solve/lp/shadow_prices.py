@@ -45,7 +45,8 @@ def marginal_values(instance: Instance, layout: Layout, network: Network, lp: El
     byproducts = network.highest_at_sites(values[network.byproduct_rows])
     per_level = lp.lp.reduced_values(lp.ids[network.level]) * lp.scaled.money / network.level_scale[:, None]
     burden = values[network.least_rows] * industry.min_utilisation[network.mill_type, None]
-    worth = (np.maximum(per_level, 0.0) - burden).sum(axis=1) * industry.prices.period_years
+    runs = industry.runs[list(layout)]
+    worth = ((np.maximum(per_level, 0.0) - burden) * runs).sum(axis=1) * industry.prices.period_years
     mills = [(*mill[:2], value) for mill, value in zip(industry.options.mills(layout), worth, strict=True)]
     return {
         "log_values": long_table(values[network.supply_rows], "value", network.supply_rows >= 0, **axes),

@@ -88,10 +88,9 @@ class SurrogateMultipliers:
 
 
 def _intake(instance: Instance, layout: Layout) -> np.ndarray:
-    """The volume that each mill type can take in a year."""
+    """The volume that each mill type can take in a year, in each stage."""
     industry = instance.mills
     chosen = list(layout)
-    capacity = np.bincount(
-        industry.options.mill_type[chosen], industry.options.capacity[chosen], len(industry.mill_types)
-    )
-    return capacity / industry.level_per_volume
+    capacity = np.zeros((len(industry.mill_types), len(industry.options.stage_starts)))
+    np.add.at(capacity, industry.options.mill_type[chosen], industry.options.capacities[chosen])
+    return (capacity / industry.level_per_volume[:, None]).ravel()

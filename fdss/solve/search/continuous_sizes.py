@@ -24,6 +24,7 @@ class ContinuousSizeEvaluator(AggregateEvaluator):
         options = instance.mills.options
         lp = self._lp
         self._options = options
+        self._most = lp.most[:, 0]  # There are no stages here.
         self._cost = instance.mills.option_cost
         self._budget = next((rule for rule in options.rules if rule.rule == BUDGET), None)
         may_slide = options.allowed & ~options.required_sizes
@@ -37,7 +38,7 @@ class ContinuousSizeEvaluator(AggregateEvaluator):
                 self._low[option], self._high[option] = offers[
                     np.clip([position - SEARCH.reach, position + SEARCH.reach], 0, len(offers) - 1)
                 ]
-        self._room = lp.most[self._high] - lp.most[self._low]
+        self._room = self._most[self._high] - self._most[self._low]
         self._slope = self._per_room(self._cost)
         self._levels = lp.network.level[:, 0]
         self._own_rows = lp.elastic.lp.row_count
@@ -67,12 +68,12 @@ class ContinuousSizeEvaluator(AggregateEvaluator):
             spare = max(budget.upper - budget.amounts[low].sum(), 0.0)
             simplex.add_rows(spending, self._extra[slots], -np.inf, spare / budget.scale)
         least, most = np.zeros((2, len(self._levels)))
-        least[slots] = lp.least[low]
-        most[slots] = lp.most[self._high[chosen]]
-        lp.limit_levels(least, most)
+        least[slots] = lp.least[low, 0]
+        most[slots] = self._most[self._high[chosen]]
+        lp.limit_levels(least[:, None], most[:, None])
         lp.charge(low.tolist())
         levels = self._levels[slots]
-        simplex.set_column_bounds(lp.elastic.ids[levels], 0.0, lp.most[low])
+        simplex.set_column_bounds(lp.elastic.ids[levels], 0.0, self._most[low])
         simplex.set_column_bounds(self._extra, 0.0, np.bincount(slots, self._room[chosen], len(most)))
         simplex.set_values(self._extra[slots], lp.scaled.values[levels] - self._slope[chosen] / lp.scaled.money)
         return self._instance.mills.layout_cost(tuple(low))
@@ -88,7 +89,7 @@ class ContinuousSizeEvaluator(AggregateEvaluator):
     def _value(self, layout: Layout, cost: float) -> float:
         """With each capacity at the cost between the two options nearest to it."""
         mills, extra = self._running(layout)
-        nearer = sum(np.interp(level, self._lp.most[offers], self._cost[offers]) for offers, level in mills)
+        nearer = sum(np.interp(level, self._most[offers], self._cost[offers]) for offers, level in mills)
         paid = self._slope[list(layout)] @ extra
         return float(self._lp.elastic.value + paid - nearer - self._instance.mills.closing_cost)
 

@@ -15,6 +15,7 @@ from fdss.solve.search.continuous_sizes import ContinuousSizeEvaluator
 from fdss.solve.search.evaluators import AggregateEvaluator, Evaluator
 from fdss.solve.search.local_search import Kinds
 from fdss.solve.search.neighbourhoods import Moves
+from fdss.solve.search.staged_moves import moves_for
 from fdss.solve.search.starts import Rounding
 
 
@@ -48,7 +49,7 @@ class SlidingLandscape:
 
     def __init__(self, instance: Instance, multipliers: SurrogateMultipliers, clock: Clock) -> None:
         self.instance = instance
-        self.moves = Moves(instance.mills.options)
+        self.moves = moves_for(instance.mills.options)
         self.kinds = self.moves.location_moves
         self._multipliers = multipliers
         self._clock = clock
@@ -73,7 +74,7 @@ class SlidingLandscape:
 
 
 class WholeSizeLandscape(SlidingLandscape):
-    """For rules on money, which turn on each mill's whole cost and on single periods. Sliding sizes blur both."""
+    """For stages and rules on money, which turn on single periods and each mill's whole cost. Sliding blurs both."""
 
     def __init__(self, instance: Instance, multipliers: SurrogateMultipliers, clock: Clock) -> None:
         super().__init__(instance, multipliers, clock)
@@ -87,7 +88,11 @@ class WholeSizeLandscape(SlidingLandscape):
         return self.instance.mills.options.violation(layout)
 
     def starts(self) -> Iterable[Layout]:
-        return [()]  # Often the only layout at hand that keeps a rule for every mill.
+        no_mills: Layout = ()  # Often the only layout at hand that keeps a rule on every mill's money.
+        if not self.instance.mills.options.is_staged:
+            return [no_mills]
+        # The one-stage plans are of varied families, but may lack the mills that pay only later.
+        return [Rounding(self.instance, self._clock, self._multipliers).layout(), no_mills]
 
 
 class ScenarioLandscape:
@@ -97,7 +102,7 @@ class ScenarioLandscape:
         self, instances: list[Instance], probabilities: list[float] | None, start: Layout, clock: Clock
     ) -> None:
         self.instance = instances[0]
-        self.moves = Moves(self.instance.mills.options)
+        self.moves = moves_for(self.instance.mills.options)
         self.kinds = self.moves.everything
         self._scenarios = [(instance, SurrogateMultipliers()) for instance in instances]
         self._probabilities = probabilities

@@ -35,7 +35,8 @@ class LayoutSearch:
         self._crew = crew
         self._sample = search_sample(incumbent.instance)
         self._options = self._sample.mills.options
-        self._landscape = SlidingLandscape(self._sample, multipliers, clock)
+        kind = WholeSizeLandscape if self._options.is_staged else SlidingLandscape
+        self._landscape = kind(self._sample, multipliers, clock)
         self._search = IteratedLocalSearch(self._landscape, clock, budget, crew.pass_on_reports)
         self._other_starts: list[Layout] = []
         self._is_hurried = False  # A what-if in a slow forest, which gets a rough plan and no alternatives.
@@ -48,7 +49,7 @@ class LayoutSearch:
             self._is_hurried = self._regime.is_slow
             with clock.stage("Planning the last layout again"), self._search.off_budget():
                 self._incumbent.offer(starts[0], clock, guess, ROUGH)
-        if not self._multipliers.prices:
+        if not (self._multipliers.prices and starts):
             with clock.stage("Finding multipliers"), self._search.off_budget():
                 learn_without_layout(self._sample, clock, self._multipliers)
             starts.append(Rounding(self._sample, clock, self._multipliers).layout())
@@ -64,7 +65,7 @@ class LayoutSearch:
         try:
             with self._clock.stage("Exploring"):
                 self._search.explore(self._other_starts)
-            if self._sample.project.row_count("money_rules"):
+            if self._sample.project.row_count("money_rules") and not self._options.is_staged:
                 with self._clock.stage("Exploring under the rules on money"):
                     self._explore_whole_sizes()
         except Interrupted:

@@ -26,12 +26,13 @@ class Moves:
         self._slot = options.slot.tolist()
         self._type = options.mill_type.tolist()
         self._site = options.site.tolist()
-        self._capacity = options.capacity.tolist()
+        self._options = options
+        self._capacities = options.capacities  # [option, stage]
         self._sites = range(len(options.sites))
         self._offers: dict[tuple[int, int], list[int]] = {}
         for option in np.flatnonzero(options.allowed).tolist():
             self._offers.setdefault((self._type[option], self._site[option]), []).append(option)
-        self._nearest: dict[tuple[int, int, float], Option] = {}
+        self._nearest: dict[tuple[int, int, bytes], Option] = {}
 
     def applied(self, layout: Layout, move: Move) -> Layout | None:
         """None if the move does not fit this layout."""
@@ -44,19 +45,19 @@ class Moves:
         """The mills that a move is about, or the type that it adds."""
         return move.removed or self._type[move.added[0]]
 
-    def sizes(self, layout: Layout) -> tuple[tuple[int, float], ...]:
+    def sizes(self, layout: Layout) -> tuple[tuple[int, bytes], ...]:
         """The layout without its sites."""
-        return tuple(sorted((self._type[option], self._capacity[option]) for option in layout))
+        return tuple(sorted((self._type[option], self._capacities[option].tobytes()) for option in layout))
 
-    def _sized(self, mill_type: int, site: int, capacity: float) -> Option:
-        key = mill_type, site, capacity
+    def _sized(self, mill_type: int, site: int, capacities: np.ndarray) -> Option:
+        key = mill_type, site, capacities.tobytes()
         if key not in self._nearest:
             offers = self._offers.get((mill_type, site), [])
-            self._nearest[key] = min(offers, key=lambda o: abs(self._capacity[o] - capacity), default=None)
+            self._nearest[key] = self._options.nearest(np.array(offers), capacities) if offers else None
         return self._nearest[key]
 
     def _moved(self, option: int, site: int) -> Option:
-        return self._sized(self._type[option], site, self._capacity[option])
+        return self._sized(self._type[option], site, self._capacities[option])
 
     def _resized(self, option: int, steps: int) -> Option:
         offers = self._offers.get((self._type[option], self._site[option]), [])
@@ -133,7 +134,7 @@ class Moves:
     def _merges(self, layout: Layout) -> Changes:
         for gone, kept in permutations(layout, 2):
             if self._type[gone] == self._type[kept]:
-                capacity = self._capacity[gone] + self._capacity[kept]
+                capacity = self._capacities[gone] + self._capacities[kept]
                 yield [gone, kept], [self._sized(self._type[kept], self._site[kept], capacity)]
                 yield [gone, kept], [self._resized(kept, 1)]
 
@@ -145,7 +146,7 @@ class Moves:
 
     def _splits(self, layout: Layout) -> Changes:
         for mill in layout:
-            half = self._capacity[mill] / 2
+            half = self._capacities[mill] / 2
             rest = self._sized(self._type[mill], self._site[mill], half)
             yield from (([mill], [rest, self._sized(self._type[mill], site, half)]) for site in self._sites)
 

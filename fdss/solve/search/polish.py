@@ -23,6 +23,7 @@ from fdss.solve.search.evaluators import (
 )
 from fdss.solve.search.local_search import LocalSearch
 from fdss.solve.search.neighbourhoods import Moves
+from fdss.solve.search.staged_moves import moves_for
 from fdss.solve.search.starts import search_sample
 
 
@@ -40,7 +41,7 @@ class Sizing:
 
     def __call__(self, instance: Instance, clock: Clock, report: Callable[[Solution], None]) -> Solution | None:
         options = instance.mills.options
-        moves = Moves(options)
+        moves = moves_for(options)
         aggregate = AggregateEvaluator(search_sample(instance), clock, self.multipliers)
         search = LocalSearch(options.violation, moves, aggregate, clock, self.objective_scale)
         layout, _ = search.run(self.layout, self.work, moves.capacity_moves, 2 * SEARCH.narrow)
@@ -73,7 +74,7 @@ def polish(
     """
     instance = incumbent.instance
     options = instance.mills.options
-    moves = Moves(options)
+    moves = moves_for(options)
     if is_exact:
         exact = ExactEvaluator(instance, clock, guess)
     elif guess is not None and instance.plans_harvest:

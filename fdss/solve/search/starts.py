@@ -45,16 +45,19 @@ class _FlatPriced(LayoutLP):
     def __init__(self, instance: Instance, rule_prices: list[np.ndarray] | None) -> None:
         super().__init__(instance, all_pooled(instance), rule_prices)
         options = instance.mills.options
-        unit_cost = np.where(options.allowed, instance.mills.option_cost / self.most, np.inf)
+        weights = self.network.cash.discount / self.network.cash.discount.sum()  # Of the stages.
+        unit_cost = np.where(options.allowed, instance.mills.option_cost / (self.most @ weights), np.inf)
         by_slot = np.lexsort((unit_cost, options.slot))
         cheapest = by_slot[np.searchsorted(options.slot, np.arange(len(options.slot_type)))]
-        self.room = np.where(options.allowed[cheapest], self.most[cheapest], 0.0)
+        self.room = np.where(options.allowed[cheapest], self.most[cheapest].max(axis=1), 0.0)
         self.room[~_spread_slots(instance.mills, self.room, regime_of(instance).offered_sites)] = 0.0
-        self.levels = self.network.level[:, 0]
-        self.scaled.values[self.levels] -= np.where(self.room > 0, unit_cost[cheapest], 0.0) / self.scaled.money
+        self.levels = self.network.level
+        self.scaled.values[self.levels] -= (
+            np.where(self.room > 0, unit_cost[cheapest], 0.0)[:, None] * weights / self.scaled.money
+        )
         for slot in np.flatnonzero(self.room == 0):
             self.scaled.upper[self.slot_columns[slot]] = 0.0
-        self.scaled.upper[self.levels] = self.room
+        self.scaled.upper[self.levels] = self.room[:, None]
 
 
 def learn_without_layout(instance: Instance, clock: Clock, multipliers: SurrogateMultipliers) -> None:
@@ -78,10 +81,12 @@ class Rounding:
         slot_type = self._options.slot_type
         room = np.where(np.isin(slot_type, banned_types), 0.0, self._lp.room)
         while True:
-            self._lp.limit_levels(np.zeros(len(room)), room)
+            most = np.broadcast_to(room[:, None], self._lp.levels.shape)
+            self._lp.limit_levels(np.zeros(most.shape), most)
             self._lp.elastic.solve(self._clock, SEARCH.rounding_gap)
             self._lp.accept()
-            level = self._lp.elastic.columns[self._lp.levels]
+            by_stage = self._lp.elastic.columns[self._lp.levels]
+            level = by_stage.max(axis=1)
             closing = []
             for mill_type in np.unique(slot_type[room > 0]):
                 slots = np.flatnonzero((slot_type == mill_type) & (room > 0))
@@ -91,11 +96,14 @@ class Rounding:
             if not closing:
                 break
             room[closing] = 0.0
-        return tuple(self._covering(int(slot), level[slot]) for slot in np.flatnonzero(level > 1e-6))
+        return tuple(self._covering(int(slot), by_stage[slot]) for slot in np.flatnonzero(level > 1e-6))
 
-    def _covering(self, slot: int, level: float) -> int:
+    def _covering(self, slot: int, levels: np.ndarray) -> int:
+        """The option that best holds a slot's level in each stage."""
         offers = np.flatnonzero((self._options.slot == slot) & self._allowed)
-        return self._lp.covering(offers, level)
+        if not self._options.is_staged:
+            return self._lp.covering(offers, levels[0])
+        return int(offers[np.abs(self._lp.most[offers] - levels).sum(axis=1).argmin()])
 
     def variety(self) -> Iterator[Layout]:
         """Good layouts fall in distant families, which differ in the types of mill that they do without."""

@@ -38,7 +38,7 @@ class ChoiceFinder(QObject):
     def ask(self, plan: Plan, row: int) -> None:
         """The plan must be up to date. Ask again after `changed`, as nothing is queued behind a solve."""
         document = self._document
-        question = (plan.fingerprint, plan.approach, plan.mills, row)
+        question = (plan.fingerprint, plan.approach, plan.layout, row)
         if question == self._question:
             return
         self.choices = None
@@ -50,7 +50,7 @@ class ChoiceFinder(QObject):
         options = replace(
             document.options, approach=plan.approach, scenario=document.scenario, changes=document.changes
         )
-        job = StudyJob(weigh_stand, document.project, replace(options, mills=plan.mills), plan.fingerprint, row)
+        job = StudyJob(weigh_stand, document.project, replace(options, mills=plan.layout), plan.fingerprint, row)
         take = partial(self._take, question)
         document.jobs.run("Weighing the stand's choices", job, take, on_failure=lambda _: take(None), group=_GROUP)
 
