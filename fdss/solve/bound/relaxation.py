@@ -34,7 +34,8 @@ class Relaxation:
     def __init__(self, instance: Instance, clock: Clock, multipliers: SurrogateMultipliers) -> None:
         self._clock = clock
         industry = instance.mills
-        program, network, choice = choice_program(instance, industry.prices.alike_periods(), multipliers.rule_prices)
+        groups = industry.prices.alike_periods() if multipliers.may_pool else None
+        program, network, choice = choice_program(instance, groups, multipliers.rule_prices)
         # With the forest in the program, these rows would slow each node by more than they lower its bound.
         if instance.fixed_outputs is not None and len(network.periods) < instance.estate.network_periods:
             PeriodBalances(program, instance, network, choice)

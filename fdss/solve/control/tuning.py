@@ -196,7 +196,8 @@ class Search:
     what_if_share: float = 0.3  # Of the work, when it starts from a layout that was the best at other prices.
     stages_factor: float = 1.5  # Times the work. With the one-stage solve before it, that is under three solves.
     hedge_factor: float = 3.0  # Times the work, since each layout is valued in every scenario.
-    money_rules_factor: float = 2.0  # Times the work, for the second search, whose trials may have every period.
+    second_search_factor: float = 2.0  # Times the work, with whole sizes, since its trials may have every period.
+    misleading: float = 0.1  # Of the objective's scale. Pooling usually overstates the leader by a fifth of this.
     work_per_second: float = 0.3  # Of the time limit. Under a short one, a whole small search beats half a large one.
     time_share: float = 0.8  # Of the time left. The rest is for the plan and its bound.
     few_mills: float = 8  # A leader with more has more moves, and gets more work in proportion.

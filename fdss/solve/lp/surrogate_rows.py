@@ -25,6 +25,7 @@ class SurrogateMultipliers:
     def __init__(self) -> None:
         self.prices: list[np.ndarray] = []  # Of the forest's outputs, the newest last.
         self.rule_prices: list[np.ndarray] = []  # The part of them that is not the outputs' own cost.
+        self.may_pool = True  # False once the relaxation has been found to mislead when it pools periods.
         self._intakes: list[np.ndarray | None] = []  # Of the layouts studied.
 
     def copy(self) -> "SurrogateMultipliers":

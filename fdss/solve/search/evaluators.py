@@ -44,12 +44,12 @@ def is_breach(instance: Instance, value: float) -> bool:
 
 
 class AggregateEvaluator:
-    """The forest as regional plans. By default all periods are pooled, unless a rule on money tells them apart."""
+    """The forest as regional plans. By default periods are pooled, unless that is known to mislead."""
 
     def __init__(
         self, instance: Instance, clock: Clock, multipliers: SurrogateMultipliers, groups: PeriodGroups | None = None
     ) -> None:
-        if groups is None and not has_rules_by_period(instance.project):
+        if groups is None and multipliers.may_pool and not has_rules_by_period(instance.project):
             groups = all_pooled(instance)
         self._instance = instance
         self._clock = clock

@@ -46,6 +46,10 @@ class IteratedLocalSearch:
         """The layouts where descents ended, the best first."""
         return sorted(self._optima, key=lambda layout: (self._landscape.violation(layout), -self._optima[layout]))
 
+    def value_of(self, layout: Layout) -> float:
+        """On the landscape, of a layout where a descent ended."""
+        return self._optima[layout]
+
     @contextmanager
     def off_budget(self) -> Iterator[None]:
         """For work that grows with the forest, so that a large forest is searched no less than a small one."""

@@ -74,7 +74,7 @@ class SlidingLandscape:
 
 
 class WholeSizeLandscape(SlidingLandscape):
-    """For stages and rules on money, which turn on single periods and each mill's whole cost. Sliding blurs both."""
+    """For problems that turn on single periods or on each mill's whole cost, since sliding sizes blur both."""
 
     def __init__(self, instance: Instance, multipliers: SurrogateMultipliers, clock: Clock) -> None:
         super().__init__(instance, multipliers, clock)

@@ -65,8 +65,9 @@ class LayoutSearch:
         try:
             with self._clock.stage("Exploring"):
                 self._search.explore(self._other_starts)
-            if self._sample.project.row_count("money_rules") and not self._options.is_staged:
-                with self._clock.stage("Exploring under the rules on money"):
+            needs_whole_sizes = self._sample.project.row_count("money_rules") or not self._multipliers.may_pool
+            if needs_whole_sizes and not self._options.is_staged:
+                with self._clock.stage("Exploring with whole sizes"):
                     self._explore_whole_sizes()
         except Interrupted:
             with suppress(Interrupted):
@@ -75,10 +76,10 @@ class LayoutSearch:
         self._work_out(*self._options.clearly_different(self._search.ranked()))
 
     def _explore_whole_sizes(self) -> None:
-        """Search again, from the best layouts so far, on a model that sees all of the rules on money."""
+        """Search again, from the best layouts so far, on a model that sees more."""
         starts = self._options.clearly_different(self._search.ranked())
         landscape = WholeSizeLandscape(self._sample, self._multipliers, self._clock)
-        budget = self._budget.times(SEARCH.money_rules_factor)
+        budget = self._budget.times(SEARCH.second_search_factor)
         search = IteratedLocalSearch(landscape, self._clock, budget, self._crew.pass_on_reports)
         search.begin(starts)
         self._search = search
@@ -99,6 +100,12 @@ class LayoutSearch:
         assignments = [self._crew.assign(sizing) for sizing in self._rival_sizings(others)]
         with self._clock.stage("Sizing the leader"):
             sized = self._leader_sizing(leader)(incumbent.instance, self._clock, incumbent.take)
+        if self._is_misled(leader):
+            self._multipliers.may_pool = False
+            with self._clock.stage("Exploring period by period"):
+                self._explore_whole_sizes()
+            self._work_out(*self._options.clearly_different(self._search.ranked()))
+            return
         # The leader may have no plan, or one worse than the first.
         if sized is not None and incumbent.best is not None:
             self._polish(incumbent.best.layout, incumbent.best.guess)
@@ -112,6 +119,13 @@ class LayoutSearch:
             self._polish(best_rival.layout, best_rival.guess)
         if incumbent.best is not None and not self._is_hurried:
             incumbent.offer(incumbent.best.layout, self._clock, incumbent.best.guess)  # In case it is still rough.
+
+    def _is_misled(self, leader: Layout) -> bool:
+        """Whether pooling the periods has hidden so much that the search is worth doing again without it."""
+        instance = self._incumbent.instance
+        is_pooled = self._multipliers.may_pool and instance.estate.network_periods > len(self._options.stage_starts)
+        promised = self._search.value_of(leader) - SEARCH.misleading * self._search.objective_scale
+        return is_pooled and instance.plans_harvest and self._regime.is_quick and self._incumbent.value < promised
 
     def _leader_sizing(self, layout: Layout) -> Sizing:
         return replace(
