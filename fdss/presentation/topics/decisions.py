@@ -145,6 +145,8 @@ def _payback_span(shown: Shown, years: np.ndarray) -> str:
     if len(known) == len(years):
         return _years(known)
     beyond = f"more than {_years([network_years(shown.plan)])}"
+    if shown.project.settings.has_stages:  # A mill that is built late has fewer years.
+        beyond = "longer than it runs in the plan"
     return f"{_years([min(known)])} to {beyond}" if known else beyond
 
 

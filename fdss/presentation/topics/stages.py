@@ -11,6 +11,7 @@ from fdss.project.titles import Titles
 from fdss.results.layouts import capacities_by_period, mill_steps
 
 _MOST_COLUMNS = 3
+_PALEST = 0.9  # The mills of one type share its colour, each paler than the last.
 
 
 def stages(shown: Shown, pick: Pick) -> Content:
@@ -21,7 +22,7 @@ def stages(shown: Shown, pick: Pick) -> Content:
         _plot(shown, str(mill_type), rows.droplevel("mill_type"))
         for mill_type, rows in capacities.groupby("mill_type", sort=False)
     ]
-    figure = Figure("Capacity over time, by site", plots, columns=min(len(plots), _MOST_COLUMNS), same_scale=False)
+    figure = Figure("Each mill's capacity over time", plots, columns=min(len(plots), _MOST_COLUMNS), same_scale=False)
     return Content(figure, [step_table(shown)], together=True)
 
 
@@ -31,10 +32,14 @@ def _plot(shown: Shown, mill_type: str, capacities: pd.DataFrame) -> Plot:
     levels = operations[operations["mill_type"] == mill_type].groupby("period")["level"].sum()
     used = levels.reindex(capacities.columns, fill_value=0.0).to_numpy(float) / period_years(shown.plan)
     unit = mill_unit(shown.project, mill_type)
+    title = Titles(shown.project, "mill_types")[mill_type]
+    names = [f"{title} at {site}" for site in capacities.index]
+    colour = colours.table_colours(shown.project, "mill_types").get(mill_type, colours.NEUTRAL)
+    shades = {name: colours.mixed(colour, "#ffffff", _PALEST * at / len(names)) for at, name in enumerate(names)}
     return Plot(
         shown.calendar.period_axis,
-        Axis(Titles(shown.project, "mill_types")[mill_type], f"{unit or 'units'}/year"),
-        stacked(capacities.T, colours.table_colours(shown.project, "sites")),
+        Axis(title, f"{unit or 'units'}/year"),
+        stacked(capacities.set_axis(names).T, shades),
         [Line("Used", "", capacities.columns.to_numpy(float), used, dots=True)],
     )
 
