@@ -18,6 +18,7 @@ from fdss.results.audit import audit
 from fdss.solve import strategy
 from fdss.solve.backends.mip import MipResult
 from fdss.solve.backends.scaling import Scaled
+from fdss.solve.conflicts import rule_models
 from fdss.solve.control.options import SolveOptions
 from fdss.solve.control.tuning import Sizes
 from fdss.solve.control.verdict import verdict, verdict_without_plan
@@ -58,6 +59,14 @@ def test_rules_that_are_very_dear_to_keep_are_kept_and_the_plan_is_proven(name, 
     plan = solved(case(name), method="fast", time_limit=600, effort=0.3)
     assert plan.status == "optimal"
     assert [plan.npv, plan.bound] == pytest.approx([npv, npv], rel=1e-6)
+
+
+def test_a_sustained_harvest_that_strict_flows_leave_no_room_around_is_found():
+    project = case("single-point")
+    plan = solved(project, approach="forest")
+    cuts = plan.table("region_harvest").groupby(["wood_type", "period"])["volume"].sum().unstack()
+    assert plan.total_volume >= most_volume(project) * (1 - 1e-6)
+    assert list(cuts.min(axis=1)) == pytest.approx(list(cuts.max(axis=1)), rel=1e-6)
 
 
 def test_a_cheap_proof_goes_on_until_it_has_found_what_the_search_missed():
@@ -157,6 +166,14 @@ def test_without_a_certificate_nothing_is_called_infeasible(monkeypatch):
 @pytest.mark.parametrize("word", ["infeasible", "failed"])
 def test_a_back_end_that_errs_or_gives_up_decides_nothing(monkeypatch, word):
     monkeypatch.setattr(strategy, "solve_mip", lambda *_: MipResult(word))
+    plan = solved(small(), method="whole")
+    assert (plan.status, plan.npv) == ("optimal", pytest.approx(380_000))
+
+
+def test_a_breach_that_only_the_back_end_sees_decides_nothing(monkeypatch):
+    least_breach = rule_models._solved
+    monkeypatch.setattr(strategy, "solve_mip", lambda *_: MipResult("infeasible"))
+    monkeypatch.setattr(rule_models, "_solved", lambda *given: (least_breach(*given)[0], -1e-5))
     plan = solved(small(), method="whole")
     assert (plan.status, plan.npv) == ("optimal", pytest.approx(380_000))
 

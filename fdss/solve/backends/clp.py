@@ -155,15 +155,19 @@ class Simplex:
         clock.work += (self._clp.iteration + WORK.set_up_pivots) * per_pivot
         status = self._clp.getStatusCode()
         outcome = Outcome(status) if 0 <= status <= 3 else Outcome.FAILED
-        self.overshoot = self._overshoot() if outcome is Outcome.OPTIMAL and len(self._ids) else 0.0
+        self.overshoot = 0.0
+        if outcome is Outcome.OPTIMAL and len(self._ids):
+            outside = self._outside_bounds()
+            # On a nearly singular basis CLP can call a solution optimal that is far outside its bounds.
+            if np.abs(outside).max() > TOLERANCE.far_outside:
+                return Outcome.FAILED
+            self.overshoot = -float(self._clp.objective @ outside)
         return outcome
 
-    def _overshoot(self) -> float:
+    def _outside_bounds(self) -> np.ndarray:
         clp = self._clp
         columns = clp.primalColumnSolution
-        return float(
-            clp.objective @ (np.minimum(np.maximum(columns, clp.variablesLower), clp.variablesUpper) - columns)
-        )
+        return columns - np.minimum(np.maximum(columns, clp.variablesLower), clp.variablesUpper)
 
     def sharpen(self) -> bool:
         """Use finer tolerances from now on. False if they were in use already."""

@@ -209,4 +209,14 @@ def layout_keeping_rules(instances: list[Instance], clock: Clock) -> Layout | No
         forms.append(_elastic_form(instance, scaled.without_objective(np.ones(len(scaled.breach_rows)))))
     elastic = two_stage(forms, [1.0] * len(forms))
     columns, bound = _solved(elastic, clock, _SIGN_GAP)
-    return None if bound < -TOLERANCE.breach else elastic.layout(columns)
+    layout = elastic.layout(columns)
+    if bound >= -TOLERANCE.breach or all(_keeps_rules(instance, layout, clock) for instance in instances):
+        return layout
+    return None
+
+
+def _keeps_rules(instance: Instance, layout: Layout, clock: Clock) -> bool:
+    """By the exact LP. A back end rounds the smallest flows to 0, and then sees a breach where there is none."""
+    if instance.mills.options.violation(layout):
+        return False
+    return can_hold(instance, Scaled(instance, layout_program(instance, layout)[0]), clock)

@@ -24,6 +24,7 @@ class Tolerances:
     breach_price: float = 1e3  # Per solver unit: a hundred ordinary prices, so that few rules are worth breaching.
     steeper: float = 1e2  # Times that, tried once before rules are made hard. Steeper still upsets CLP.
     reduced_cost: float = 1e-6  # Solver units, on a column without a bound, that a dual bound takes for 0.
+    far_outside: float = 1e-3  # Solver units. A column so far outside its bounds is a failure, and no rounding error.
     sharp: float = 1e-9  # CLP's tolerances when its own, of 1e-7, prove too coarse.
     overshoot: float = 1e-7  # Share of the objective gained outside the columns' bounds that calls for those.
     tie: float = 1e-11  # Share of the best prescription's value that is rounding, and no reason to add a column.

@@ -6,6 +6,7 @@ A rule is held if its breach has a price. One whose breach is free is as good as
 import copy
 import logging
 from collections.abc import Callable
+from contextlib import suppress
 
 import numpy as np
 
@@ -51,18 +52,18 @@ def mended(instance: Instance, lp: ElasticLP, clock: Clock, is_enough: Callable[
     if feasible is None:
         return None
     _log.info("Fallback: the rules can hold, and are made hard")
-    hard = copy.copy(lp.scaled)
-    hard.most_breach = np.where(hard.is_held, np.maximum(feasible.breaches, 0.0), np.inf)
-    lp = forest_lp(instance, hard, clock, WarmStart(lp.prices, feasible.guess.allocation))
-    try:
-        for _ in lp.rounds(clock, primal=False):
-            if is_enough(lp):
-                break
-    except SolverError as error:
-        raise Undecided from error
-    if not lp.keeps_rules:
-        raise Undecided
-    return lp
+    start = WarmStart(lp.prices, feasible.guess.allocation)
+    for room in (0.0, _CLEAR_BREACH):  # Rules that leave a single point can be too narrow for the simplex method.
+        hard = copy.copy(lp.scaled)
+        hard.most_breach = np.where(hard.is_held, np.maximum(feasible.breaches, room), np.inf)
+        with suppress(SolverError):
+            kept = forest_lp(instance, hard, clock, start)
+            for _ in kept.rounds(clock, primal=False):
+                if is_enough(kept):
+                    break
+            if kept.keeps_rules:
+                return kept
+    raise Undecided
 
 
 def _phase_one(instance: Instance, scaled: Scaled, clock: Clock, start: WarmStart | None = None) -> ElasticLP | None:
