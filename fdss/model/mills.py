@@ -78,11 +78,22 @@ class MillChoice:
         self._program.put(rows[options.slot], self.build[:, None], -usable)
         self._program.put(network.least_rows[options.slot], self.build[:, None], -least)
 
+    def _largest_levels(self) -> np.ndarray:
+        """The most operating level per period of each slot, whatever is built there."""
+        industry = self._instance.mills
+        largest = np.zeros(len(self._network.slots))
+        np.maximum.at(largest, industry.options.slot, industry.options.capacity * industry.prices.period_years)
+        return largest
+
     def _most_materials(self) -> np.ndarray:
         """[material, period group], in all places together."""
         industry = self._instance.mills
         logs = self.most_logs.sum(axis=0)
-        np.add.at(logs, industry.sellers.log, np.minimum(industry.sellers.most, 1e30)[:, None])
+        # A seller without a limit can still sell no more than all the mills could take.
+        conversion = industry.conversion[self._network.mill_type, : len(logs)]
+        usable = self._largest_levels() @ np.divide(1.0, conversion, np.zeros_like(conversion), where=conversion > 0)
+        on_offer = np.bincount(industry.sellers.log, industry.sellers.most, len(logs))
+        logs += np.minimum(on_offer, usable)[:, None]
         byproducts = industry.share.max(axis=0, initial=0.0)[:, None] * logs.sum(axis=0)
         return np.vstack([logs, byproducts])
 
@@ -106,8 +117,7 @@ class MillChoice:
         """
         network = self._network
         industry = self._instance.mills
-        largest = np.zeros(len(network.slots))
-        np.maximum.at(largest, industry.options.slot, industry.options.capacity * industry.prices.period_years)
+        largest = self._largest_levels()
         most = self.most_logs[:, :, None, :]
         conversion = industry.conversion[network.mill_type, : len(industry.log_types)].T[..., None]
         useful = (network.haul >= 0) & (most * conversion < largest[:, None] / 2)

@@ -69,6 +69,11 @@ def test_a_sustained_harvest_that_strict_flows_leave_no_room_around_is_found():
     assert list(cuts.min(axis=1)) == pytest.approx(list(cuts.max(axis=1)), rel=1e-6)
 
 
+def test_a_seller_without_a_limit_does_not_blunt_the_proof():
+    plan = solved(case("open-seller"), method="fast", time_limit=600, effort=0.3)
+    assert (plan.status, plan.npv) == ("optimal", pytest.approx(11_602_410, rel=1e-6))
+
+
 def test_a_cheap_proof_goes_on_until_it_has_found_what_the_search_missed():
     assert solved(case("many-sites"), time_limit=600, effort=0.25).npv == pytest.approx(3_209_369_458, rel=1e-6)
 
