@@ -18,6 +18,7 @@ from fdss.presentation.topics.mills import mill_table
 from fdss.presentation.topics.money import present_value_table
 from fdss.presentation.topics.money_rules import money_rules
 from fdss.presentation.topics.parties import gains_table, remarks
+from fdss.presentation.topics.stages import step_table
 from fdss.presentation.topics.treatments import treatments
 from fdss.project.problems import InputError, Problem
 from fdss.project.project import Project
@@ -71,6 +72,8 @@ def plan_text(project: Project, plan: Plan) -> str:
         parts.append(result_text(present_value_table(shown)))
         if project.row_count("mill_types"):
             parts.append(result_text(mills) if (mills := mill_table(shown)) else "  No mills.")
+        if plan.mills and project.settings.has_stages:
+            parts.append(result_text(step_table(shown)))
         parts += map(result_text, money_rules(shown, everything).tables)
         if len(plan.table("accounts")):
             parts.append("\n".join([result_text(gains_table(shown)), *(f"  {each}" for each in remarks(shown))]))

@@ -167,6 +167,12 @@ def test_the_steps_are_told_with_their_years():
     assert plot.bars[0].values.tolist() == [400, 1000]
 
 
+def test_without_a_calendar_the_steps_are_told_in_years_from_today():
+    project, plan = expanded()
+    told = {each.subject: each.text for each in decisions(Shown(project.with_settings(start_year=None), plan, [plan]))}
+    assert told["Invest"] == "$106,000 in all: $60,000 at the start and $46,000 after 10 years."
+
+
 def test_the_map_shows_a_mill_as_it_stands_in_the_period():
     def capacities(name):
         project = CASES[name][0]

@@ -66,11 +66,18 @@ def _mills(shown: Shown) -> Iterator[Statement]:
         period, action, mill_type = rows.iloc[0][["period", "action", "mill_type"]]
         text = _what_and_where(shown, mill_type, rows)
         if shown.project.settings.has_stages and action != "keep":
-            text += f" in {shown.calendar.when(int(period))}"
+            text += f" {_when(shown, int(period))}"
         text += _size(shown, mill_type, action, rows)
         if cost := rows["capital_cost"].sum():
             text += f", for {money(cost, shown.currency)}"
         yield Statement(action.capitalize(), f"{text}.")
+
+
+def _when(shown: Shown, period: int) -> str:
+    """A board counts in years, even where the project names no calendar year."""
+    if shown.calendar.start_year is not None:
+        return f"in {shown.calendar.when(period)}"
+    return f"after {_years([(period - 1) * period_years(shown.plan)])}" if period > 1 else "at the start"
 
 
 def _capacities_before(shown: Shown, steps: pd.DataFrame) -> list[float]:
@@ -117,7 +124,7 @@ def _capital(shown: Shown) -> Iterator[Statement]:
     if spent.index.tolist() == [1]:
         yield Statement("Invest", f"{money(capital, shown.currency)} at the start{of_budget}.")
         return
-    parts = [f"{money(amount, shown.currency)} in {shown.calendar.when(period)}" for period, amount in spent.items()]
+    parts = [f"{money(amount, shown.currency)} {_when(shown, period)}" for period, amount in spent.items()]
     in_all = f"{money(capital, shown.currency)} in all{of_budget}: " if len(parts) > 1 else ""
     yield Statement("Invest", f"{in_all}{listed(parts)}{'' if in_all else of_budget}.")
 
@@ -146,7 +153,8 @@ def _payback_span(shown: Shown, years: np.ndarray) -> str:
         return _years(known)
     beyond = f"more than {_years([network_years(shown.plan)])}"
     if shown.project.settings.has_stages:  # A mill that is built late has fewer years.
-        beyond = "longer than it runs in the plan"
+        never = "not within the plan"
+        return f"{_years(known)} for {len(known)} of them, and otherwise {never}" if known else never
     return f"{_years([min(known)])} to {beyond}" if known else beyond
 
 
