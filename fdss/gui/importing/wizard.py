@@ -171,8 +171,8 @@ class ImportWizard(QDialog):
 
     def _turn_to(self, page: str) -> None:
         self.page = page
-        self._help.clear()
         self._show_page()
+        self._help.clear()
 
     def _show_page(self) -> None:
         outcome, order = self.outcome, list(PAGES)

@@ -147,6 +147,8 @@ def test_yields_per_acre_cast_doubt_on_areas_without_a_unit(tmp_path):
 def test_ages_across_that_go_on_too_long_for_classes_are_years(tmp_path):
     ages = ",".join(map(str, range(121)))
     assert points_of(outcome_of(tmp_path, yields=f"curve,{ages}\npine,{ages}").project, "pine")[120] == 120
+    lettered = ",".join(f"Vol{age}" for age in range(121))
+    assert open_question(outcome_of(tmp_path, yields=f"curve,{lettered}\npine,{ages}"))[0] == "yields_age_unit"
 
 
 def test_curves_keep_the_projects_spelling(tmp_path):

@@ -79,6 +79,7 @@ def test_a_unit_that_nothing_names_is_assumed_unless_it_gives_huge_stands(tmp_pa
         ("Plantio", ["2015-01-01", "1 Jul 2020"], {"inventory_date": "2025-01-01"}, [10, 4.5]),
         ("established", ["01/07/2020", "31/12/2014"], {"inventory_date": 2025}, [4.5, 10]),
         ("established", ["01/07/2020", "12/31/2014"], {"inventory_date": 2025}, [5, 10]),
+        ("Planted", ["43831", "42005"], {"inventory_date": 2025}, [5, 10]),
         ("planting date", ["43831", "20150101"], {"inventory_date": 2025}, [5, 10]),
     ],
 )

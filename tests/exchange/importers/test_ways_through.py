@@ -82,6 +82,7 @@ def test_shares_under_the_names_of_species(tmp_path, pine, fir, shares):
     stands = table(area=(10, 4), age=(40, 20), **{pine: (shares[0], 0), fir: shares[1:]})
     project = forest(tmp_path, stands, columns={"stands.shares": [pine, fir]})
     assert stands_of(project, "area", "curve") == [(7, "pine"), (3, "fir"), (4, "fir")]
+    assert cells(project, "stands", pine) == [str(shares[0]), str(shares[0]), "0"]
 
 
 @pytest.mark.parametrize(

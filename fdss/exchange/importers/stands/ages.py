@@ -3,11 +3,12 @@
 import datetime
 import re
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
 from fdss.exchange.importers.mapping.chooser import choose_unit, explained
-from fdss.exchange.importers.mapping.fields import AGE
+from fdss.exchange.importers.mapping.fields import AGE, PLANTED
 from fdss.exchange.importers.mapping.headings import YEARS_IN, has_word, unit_in
 from fdss.exchange.importers.mapping.profiles import profile
 from fdss.exchange.importers.mapping.session import ASSUMED, ImportSession
@@ -149,6 +150,8 @@ def _form_of(source: Source, column: str) -> tuple[str, str] | None:
     years = sum(text.isdecimal() and len(text) == 4 and _YEARS[0] <= int(text) <= _YEARS[1] for text in texts)
     if 2 * (dates + years) > len(texts):
         return "planted", "it holds dates" if dates else "it holds calendar years"
+    if explained(replace(PLANTED, fits=lambda _: True), source, [column]):
+        return "planted", "by the heading"
     labelled = 2 * sum(text[0].isalpha() and _written_age(text) >= 0 for text in texts) > len(texts)
     is_named = labelled or (has_word(column, "class") and not unit_in(source.heading(column), ("years", *YEARS_IN)))
     if is_named and could_be_classes(np.array(list(map(_written_age, texts))), 30):

@@ -84,7 +84,7 @@ def _with_own_cells(source: Source, columns: Sequence[str], parts: np.ndarray) -
     for name, column in by_name.items():
         before, mark, after = name.rpartition(marks[0]) if marks[0] else ("", "", "")
         twins = [by_name.get(before + other + after, column) for other in marks] if mark else [column]
-        if len(set(twins)) > 1:
+        if len(set(twins)) > 1 and column not in columns:
             cells[column] = [source.columns[[*twins, column][part]][at] for at, part in enumerate(parts.tolist())]
             if profile(source, column).has("species") or not source.holds_numbers(column):
                 named.append(column)

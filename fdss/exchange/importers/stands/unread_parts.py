@@ -45,7 +45,7 @@ def report_unused_columns(session: ImportSession, source: Source, areas: np.ndar
     stockings = [c for c in mentioning(STOCKING, source, unused) if not has_word(source.heading(c), "per", "measure")]
     stockings = [] if "stands.standing_volume" in session.answers else stockings
     tell("stands.stocking", stockings, "This is not read as the stocking, so every stand carries its curve's volume.")
-    if "stands.curve" in session.answers and session.answers["stands.curve"].value:
+    if "stands.curve" in session.answers:
         shares = share_columns(source)
         message = f"The shares in {', '.join(shares)} are not used, so each stand grows wholly on one curve."
         tell("stands.shares", shares, message)

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from fdss.exchange.importers.mapping.chooser import choose_unit, explained, likely
-from fdss.exchange.importers.mapping.fields import AGE, AREA, CURVE, CURVE_AGE, STAND, VOLUME
+from fdss.exchange.importers.mapping.fields import AGE, AREA, CURVE, CURVE_AGE, STAND, TREE_VOLUME, VOLUME
 from fdss.exchange.importers.mapping.headings import YEARS_IN, has_word, plain, unit_in
 from fdss.exchange.importers.mapping.key_matching import folded, guess_key, partner, shared_key
 from fdss.exchange.importers.mapping.profiles import profile
@@ -47,8 +47,8 @@ def has_ages_across(source: Source) -> bool:
     series = age_headers(source)
     if len(series) < _FEWEST_AGES or age_columns(source):
         return False
-    means = [np.nan_to_num(source.numbers(column)).mean() for column in sorted(series, key=series.__getitem__)]
-    return bool(means[0] < max(means[1:]))
+    sums = [np.nansum(source.numbers(column)) for column in sorted(series, key=series.__getitem__)]
+    return bool(sums[0] < max(sums[1:]))
 
 
 def curves_across(source: Source, columns: Sequence[str]) -> dict[str, str]:
@@ -137,7 +137,9 @@ def yield_table_fitness(sheet: str, source: Source) -> float:
     """Above 0 if this could be a yield table; from 1 if its headings or the sheet's name say so too."""
     if not is_yield_table(source) or (explained(AREA, source) and not has_word(sheet, "yields")):
         return 0.0
-    is_headed = has_ages_across(source) or bool(age_columns(source) and explained(VOLUME, source))
+    is_headed = has_ages_across(source) or bool(
+        age_columns(source) and (explained(VOLUME, source) or explained(TREE_VOLUME, source))
+    )
     return 0.5 + is_headed + 2 * has_word(sheet, "yields")
 
 
@@ -186,8 +188,11 @@ def in_years(
     is_counted = wide and len(steps) > 1 and steps[0] <= 1 and (np.diff(steps) == 1).all() and not is_stated
     if has_word(heading, "class") and not is_stated and could_be_classes(ages):
         unit = session.text(question, "classes", "by the heading")
-    elif is_counted and steps[-1] <= _MOST_CLASSES and not has_word(heading, "age"):
-        if guess_class_years(reader, file)[1] == ASSUMED and not session.is_known("yields_class_years"):
+    elif is_counted and not has_word(heading, "age"):
+        has_width = guess_class_years(reader, file)[1] != ASSUMED or session.is_known("yields_class_years")
+        if not has_width and heading.isdecimal() and steps[-1] > _MOST_CLASSES:
+            session.text(question, "years", "bare numbers that go on too long for classes")
+        elif not has_width:
             message = "The columns are numbered one by one. Say whether they are years or age classes."
             session.doubt(question, message, {unit: meanings[unit] for unit in ("classes", "years")})
         unit = session.text(question, "classes", "the columns are numbered one by one")
