@@ -20,6 +20,7 @@ from fdss.project.supplied import SuppliedSchedules
 
 _ARCS_AT_ONCE = 200_000  # Bounds the memory that the tables of volumes take.
 _SETTINGS_READ = ("period_years", "forest_periods", "network_periods", "patterns", "ending_stock", "carbon_column")
+_COSTED_TABLES = ("stands", "treatments")
 
 
 class _Entries(NamedTuple):
@@ -43,13 +44,33 @@ class PricingResult:
 
 def estate_key(project: Project) -> tuple[object, ...]:
     """Equal for projects that have the same Estate, whatever their prices."""
+    return *graph_key(project), *costs_key(project)
+
+
+def graph_key(project: Project) -> tuple[object, ...]:
+    """Equal for projects whose Estates differ at most in what `Estate.with_costs_of` changes."""
     names = [tuple(project.keys(table)) for table in ("regions", "wood_types", "log_types")]
     settings: list[object] = [project.settings[name] for name in _SETTINGS_READ]
     settings += [project.column_digest("wood_types", column) for column in ("carbon", "carbon_retained")]
     settings += [project.has_term(term) for term in ("later_value", "ending_value", "carbon")]
+    is_attribute = any("harvest_cost" in project.cells(table, "attribute") for table in ("forest_rules", "treatments"))
+    columns = [
+        (table, column, project.column_digest(table, column))
+        for table in _COSTED_TABLES
+        for column in project.column_names(table)
+        if column != "harvest_cost" or is_attribute
+    ]
+    alike_in_cost = distinct(project.values("stands", "harvest_cost"))[1].tobytes()
+    tables = project.digest(["curves", "yields", "schedules", "forest_rules"])
+    return tables, alike_in_cost, *columns, *names, *settings
+
+
+def costs_key(project: Project) -> tuple[object, ...]:
+    """The money that an Estate holds and that a slider can move."""
+    costs: list[object] = [project.column_digest(table, "harvest_cost") for table in _COSTED_TABLES]
     if project.has_term("carbon"):  # Its one output is discounted already.
-        settings += [project.settings.discount_rate, project.settings.cash_timing]
-    return project.digest(["stands", "curves", "yields", "treatments", "schedules", "forest_rules"]), *names, *settings
+        costs += [project.settings.discount_rate, project.settings.cash_timing]
+    return tuple(costs)
 
 
 class Estate:
@@ -93,10 +114,26 @@ class Estate:
         self.carbon = self._numbered(1 if "carbon" in terms and project.has_carbon else 0)
         self.carbon_weights = carbon_weights(project) if with_mills else np.zeros(self.periods + 1)
         self.measures = [self._numbered(len(rule.group_names), len(rule.periods)) for rule in self.rules]
-        arcs = np.arange(len(self.graph.tail))
-        pieces = [self._outputs(part) for part in np.array_split(arcs, len(arcs) // _ARCS_AT_ONCE + 1)]
+        pieces = [self._outputs(arcs) for arcs in self._arcs_in_parts()]
         self.outputs = sparse.vstack(pieces, format="csr")  # [arc, output], per unit of area.
         self.typical_outputs = self._evenly_shared_areas() @ self.outputs  # Only their sizes mean anything.
+
+    def with_costs_of(self, project: Project) -> "Estate":
+        """The Estate of a project with the same `graph_key`, in a fraction of the time that building it takes."""
+        other = copy.copy(self)
+        other.treatments = Treatments(project, self.curves)
+        other.operations = Operations(project, self.graph, self.curves, other.treatments, SuppliedSchedules(project))
+        other.stocks = Stocks(project, self.graph, other.operations)
+        if not self.network_periods:
+            return other
+        other.carbon_weights = carbon_weights(project)
+        is_money = np.zeros(self.output_count, dtype=bool)
+        is_money[np.concatenate([self.cost, self.later_cost, self.carbon])] = True
+        money = sparse.vstack([other._money_outputs(arcs, is_money) for arcs in self._arcs_in_parts()], format="csr")
+        kept = self.outputs.data * ~is_money[self.outputs.indices]
+        other.outputs = sparse.csr_array((kept, self.outputs.indices, self.outputs.indptr), self.outputs.shape) + money
+        other.typical_outputs = np.where(is_money, self._evenly_shared_areas() @ money, self.typical_outputs)
+        return other
 
     @property
     def node_region(self) -> np.ndarray:
@@ -171,12 +208,27 @@ class Estate:
         self.output_count += numbers.size
         return numbers
 
+    def _arcs_in_parts(self) -> list[np.ndarray]:
+        count = len(self.graph.tail)
+        return np.array_split(np.arange(count), count // _ARCS_AT_ONCE + 1)
+
+    def _money_outputs(self, arcs: np.ndarray, is_money: np.ndarray) -> sparse.csr_array:
+        entries = list(self._money_entries(arcs))
+        if self.later_cost.size or self.carbon.size:
+            entries += self._later_entries(
+                arcs, self.operations.actions(arcs, self.periods, slice(len(self.wood_types)))
+            )
+        return self._matrix(arcs, [each for each in entries if is_money[each.output].all()])
+
     def _outputs(self, arcs: np.ndarray) -> sparse.csr_array:
         actions = self.operations.actions(arcs, self.periods, slice(len(self.wood_types)))
         entries = [_Entries(actions.position[:, None], self.harvest[:, actions.period].T, actions.volumes)]
         entries += self._money_entries(arcs)
         entries += self._later_entries(arcs, actions)
         entries += [self._rule_entries(arcs, actions, *pair) for pair in zip(self.rules, self.measures, strict=True)]
+        return self._matrix(arcs, entries)
+
+    def _matrix(self, arcs: np.ndarray, entries: list[_Entries]) -> sparse.csr_array:
         flat = [[array.ravel() for array in np.broadcast_arrays(*entry)] for entry in entries]
         position, output, amount = (np.concatenate(part) for part in zip(*flat, strict=True))
         kept = amount != 0

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
-from fdss.forest.estate import Estate
+from fdss.forest.estate import Estate, costs_key
 from fdss.model.industry import Industry
 from fdss.model.instance import Instance
 from fdss.model.mill_options import Layout, Sized
@@ -47,7 +47,20 @@ class ForestCache:
     most_volume: tuple[Solution, Harvest] | None = None
     caches: dict[Approach, WarmStartCache] = field(default_factory=dict)
     fingerprint: str = ""  # Of the project that was solved last.
-    last_integrated: dict[tuple[str, frozenset[Sized]], WarmStart] = field(default_factory=dict)  # By question.
+    last_integrated: dict[tuple[str, frozenset[Sized]], tuple[Estate, WarmStart]] = field(default_factory=dict)
+    costs: tuple[object, ...] = ()  # Those that the estates have.
+
+    def follow_costs(self, project: Project) -> None:
+        """Put the project's costs on the forest. Its prescriptions stay, and with them all that starts a solve."""
+        if (costs := costs_key(project)) == self.costs:
+            return
+        self.costs = costs
+        self.estates = {with_mills: estate.with_costs_of(project) for with_mills, estate in self.estates.items()}
+        if self.most_volume is not None:
+            solution, harvest = self.most_volume
+            assert solution.guess.allocation is not None
+            costed = harvest_from(project, self.estates[False], solution.guess.allocation)
+            self.most_volume = solution, replace(costed, is_tied=harvest.is_tied)
 
     def estate(self, project: Project, with_mills: bool) -> Estate:
         if with_mills not in self.estates:
@@ -70,7 +83,7 @@ class ApproachRun:
         explains: bool = True,
     ) -> None:
         """Unless it `explains`, a verdict of infeasible comes without its conflicts."""
-        self._explains = explains
+        self._explains = explains and not options.is_rough
         self._forest = forest
         self._project = project
         self._options = options
@@ -151,8 +164,11 @@ class ApproachRun:
             instance = replace(instance, fixed_outputs=harvest.outputs(instance.estate), fixed_penalty=penalty)
         _log.info("Planning by the %s approach, in %s", options.approach, regime_of(instance))
         builder = PlanBuilder(project, self._blank, self._clock, self._on_progress, harvest)
-        incumbent = Incumbent(instance, builder.stream)
         cache = self._forest.caches.setdefault(self._blank.approach, WarmStartCache())
+        # Only a question that starts from an earlier answer may depend on what was solved before.
+        cache.trail.is_followed = held is not None or options.start is not None
+        incumbent = Incumbent(instance, builder.stream, trail=cache.trail)
+        incumbent.is_watched = self._on_progress is not None
         try:
             if held is None:
                 self._say(
@@ -166,10 +182,12 @@ class ApproachRun:
                 raise
         if incumbent.best is None:
             return _adopted(rivals[0], self._clock) if rivals else self._no_plan(incumbent, held)
+        if options.is_rough:  # What is remembered is for the user's own last question.
+            return builder.plan(incumbent)
         cache.remember(incumbent.best)
         if options.approach == "integrated" and incumbent.best.is_final:
             mills = frozenset(instance.mills.options.described(incumbent.best.layout))
-            self._forest.last_integrated = {(project.fingerprint, mills): incumbent.best.guess}
+            self._forest.last_integrated = {(project.fingerprint, mills): (instance.estate, incumbent.best.guess)}
         if held is None and options.to_prove is None:
             found = [instance.mills.options.described(layout) for layout in incumbent.different_layouts()]
             cache.layouts = found if len(found) > 1 or options.start is None else [*found, *cache.layouts[1:]]

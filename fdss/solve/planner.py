@@ -6,7 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from fdss.forest.estate import Estate, estate_key
+from fdss.forest.estate import Estate, graph_key
+from fdss.model.instance import Instance
 from fdss.project.project import Project
 from fdss.results.hedge import Hedge, HedgeObjective
 from fdss.results.plan import Approach, Mills, Plan
@@ -16,6 +17,7 @@ from fdss.solve.control.checks import project_to_solve
 from fdss.solve.control.clock import Clock
 from fdss.solve.control.crew import Assistant
 from fdss.solve.control.options import DEFAULT_TIME_LIMIT, Progress, SolveOptions
+from fdss.solve.control.regime import regime_of
 from fdss.solve.control.tuning import TIME_SHARE
 from fdss.solve.hedge import hedge
 
@@ -35,11 +37,16 @@ class Planner:
         """The project's forest, with mills."""
         return self._forest_of(project).estate(project, with_mills=True)
 
+    def assistants_for(self, project: Project) -> Sequence[Assistant]:
+        """As many of the other processes as memory allows to hold this project's forest."""
+        return self._assistants[: regime_of(Instance(project, self.estate(project))).most_assistants]
+
     def _forest_of(self, project: Project) -> ForestCache:
         flow_rules = [tuple(project.values("wood_types", column)) for column in ("flow_rule", "flow_tolerance")]
-        key = *estate_key(project), *flow_rules, project.settings.flow_penalty, project.settings.forest_objective
+        key = *graph_key(project), *flow_rules, project.settings.flow_penalty, project.settings.forest_objective
         if key != self._forest.key:
             self._forest = ForestCache(key)
+        self._forest.follow_costs(project)
         return self._forest
 
     def solve(
@@ -77,12 +84,12 @@ class Planner:
         None if they are not at hand.
         """
         forest = self._forest
-        solved = None
         if mills is not None:
             solved = forest.last_integrated.get((fingerprint, frozenset(mills)))
-        elif forest.most_volume and forest.fingerprint == fingerprint:
-            solved = forest.most_volume[0].guess
-        return None if solved is None else (forest.estates[mills is not None], solved.prices)
+            return None if solved is None else (solved[0], solved[1].prices)
+        if forest.most_volume and forest.fingerprint == fingerprint:
+            return forest.estates[False], forest.most_volume[0].guess.prices
+        return None
 
     def hedge(
         self,

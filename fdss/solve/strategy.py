@@ -18,7 +18,8 @@ from fdss.solve.control.crew import Assignment, Crew
 from fdss.solve.control.options import Backend, SolveOptions
 from fdss.solve.control.regime import regime_of
 from fdss.solve.control.tuning import PROOF, SEARCH, TIME_SHARE
-from fdss.solve.lp.fixed_layout import CLOSE, EXACT_OPTIMUM, Solution
+from fdss.solve.interior.trail import Trail
+from fdss.solve.lp.fixed_layout import CLOSE, EXACT_OPTIMUM, PREVIEW, Solution
 from fdss.solve.lp.incumbent import Incumbent
 from fdss.solve.lp.surrogate_rows import SurrogateMultipliers
 from fdss.solve.lp.warm_start import WarmStart
@@ -33,6 +34,7 @@ class WarmStartCache:
     """What one approach learnt on this forest, for what-if questions."""
 
     multipliers: SurrogateMultipliers = field(default_factory=SurrogateMultipliers)
+    trail: Trail = field(default_factory=Trail)
     guesses: dict[Layout, WarmStart] = field(default_factory=dict)  # The newest last.
     layouts: list[list[Sized]] = field(default_factory=list)
 
@@ -75,8 +77,17 @@ def choose_layout(incumbent: Incumbent, options: SolveOptions, clock: Clock, cac
 def hold_layout(
     incumbent: Incumbent, layout: Layout, options: SolveOptions, clock: Clock, cache: WarmStartCache
 ) -> None:
+    """Solve for these mills. A slow what-if that is being watched gets a rough plan first."""
+    instance = incumbent.instance
+    is_slow_what_if = bool(options.changes) and instance.plans_harvest and regime_of(instance).is_slow
+    # After a change, the simplex method takes longer from the last plan than the interior-point method from its trail.
+    guess = None if is_slow_what_if else cache.guesses.get(layout)
     with clock.stage("The linear program"):
-        incumbent.hold(layout, clock, cache.guesses.get(layout), EXACT_OPTIMUM if options.keep_proving else CLOSE)
+        if options.is_rough or (is_slow_what_if and incumbent.is_watched):
+            incumbent.hold(layout, clock, guess, PREVIEW)
+            if options.is_rough or incumbent.is_infeasible:
+                return
+        incumbent.hold(layout, clock, guess, EXACT_OPTIMUM if options.keep_proving else CLOSE)
 
 
 def keep_proving(incumbent: Incumbent, layout: Layout, clock: Clock, cache: WarmStartCache, crew: Crew) -> None:

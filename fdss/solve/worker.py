@@ -32,6 +32,7 @@ if TYPE_CHECKING:  # These bring in pandas, and the command line starts the chil
 Report = TypeVar("Report")
 Result = TypeVar("Result")
 # job(planner, report, should_stop) -> result. The job, its reports and its result must be picklable.
+# It may ask for longer than SECONDS_TO_STOP, by an attribute `seconds_to_stop`.
 Job = Callable[["Planner", Callable[[Report], None], Callable[[], bool]], Result]
 
 SECONDS_TO_STOP = 1.2  # How long a job may take to stop by itself before its process is ended.
@@ -172,7 +173,7 @@ class _Child:
         while True:
             if deadline is None and should_stop():
                 self._connection.send_bytes(_STOP)
-                deadline = time.monotonic() + SECONDS_TO_STOP
+                deadline = time.monotonic() + max(SECONDS_TO_STOP, getattr(job, "seconds_to_stop", 0.0))
             if deadline is not None and time.monotonic() > deadline:
                 raise TimeoutError
             if not self._connection.poll(_POLL_SECONDS):

@@ -110,7 +110,7 @@ def test_the_interior_point_saves_the_simplex_method_most_of_its_rounds(monkeypa
         return last.value, sum(message.startswith("Pricing round") for message in caplog.messages)
 
     value, with_start = rounds()
-    monkeypatch.setattr("fdss.solve.lp.fixed_layout.interior_point", lambda *_: None)
+    monkeypatch.setattr("fdss.solve.lp.fixed_layout.interior_point", lambda *_, **__: None)
     same_value, without = rounds()
     assert value == pytest.approx(same_value, rel=1e-7)
     assert with_start <= without / 2

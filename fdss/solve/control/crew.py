@@ -45,7 +45,9 @@ class EstateSource(Protocol):
 class Assistant(Protocol):
     """Another process."""
 
-    def run(self, job: "_Errand", on_report: Callable[[Any], None], should_stop: Callable[[], bool]) -> Any: ...
+    def run(
+        self, job: Callable[..., Any], on_report: Callable[[Any], None], should_stop: Callable[[], bool]
+    ) -> Any: ...
 
 
 @dataclass(frozen=True)

@@ -34,6 +34,7 @@ class SolveOptions:
     backend: Backend = "scip"  # For the whole MIP.
     keep_proving: bool = False  # Spend the rest of the time limit on tightening the bound.
     effort: float = 1.0  # Multiplies the work that the search may do.
+    is_rough: bool = False  # With `mills`: a plan within about 0.1% will do, and why there is none is not asked.
 
 
 @dataclass(frozen=True)

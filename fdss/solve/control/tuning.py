@@ -125,6 +125,22 @@ class InteriorPoint:
 
 
 @dataclass(frozen=True)
+class Resuming:
+    """Starting the path-following method from a point that it passed at other prices, and ending it early."""
+
+    warmest: float = 0.03  # Temperature. The first steps, which find a feasible point, end about here.
+    spacing: float = 2.5  # Factor between the temperatures of the points that are kept: about two steps.
+    bytes_per_level: float = 6e6  # For the points of one such temperature, of which there are about eight.
+    most_per_level: int = 16  # Each is measured against the new prices.
+    furthest: float = 350.0  # Temperatures by which a price may have moved. From further, it is slower, or stalls.
+    outputs_per_cut: float = 3.0  # Whose values move together, and add up: the wood types' costs and the stand's own.
+    recovered: float = 0.7  # Share of the point's temperature. Cooling so far shows that it is back on the path.
+    most_steps: int = 6  # To get there. Up to four are usual.
+    retreat: float = 4.0  # After that it starts again from a point at least so many times as warm.
+    cost_per_degree: float = 5.0  # Per unit of area: the gap that a few rounds of the simplex method leave.
+
+
+@dataclass(frozen=True)
 class Sampling:
     """The interior-point method's random policy: its covariance, and its rounding to prescriptions."""
 
@@ -299,6 +315,7 @@ TOLERANCE = Tolerances()
 WORK = WorkRates()
 SIZES = _group("sizes", Sizes)
 INTERIOR = _group("interior", InteriorPoint)
+RESUMING = _group("resuming", Resuming)
 SAMPLING = _group("sampling", Sampling)
 COLUMNS = _group("columns", ColumnGeneration)
 AGGREGATE = _group("aggregate", Aggregate)

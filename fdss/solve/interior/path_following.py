@@ -44,11 +44,12 @@ import numpy as np
 from fdss.model.instance import Instance
 from fdss.solve.backends.scaling import Scaled
 from fdss.solve.control.clock import Clock
-from fdss.solve.control.tuning import INTERIOR, WORK
+from fdss.solve.control.tuning import INTERIOR, RESUMING, WORK
 from fdss.solve.interior.curvature import CovarianceBlocks, Curvature
 from fdss.solve.interior.normal_equations import NormalEquations
 from fdss.solve.interior.policy import RandomPolicy
 from fdss.solve.interior.standard_form import standard_form
+from fdss.solve.interior.trail import Program, Trail, Waypoint
 
 _log = logging.getLogger(__name__)
 
@@ -75,7 +76,8 @@ class InteriorPoint:
 class PathFollowing:
     """The method's state. `_columns` is z, `_duals` y, `_floor_prices` s and `_ceiling_prices` w."""
 
-    def __init__(self, instance: Instance, scaled: Scaled) -> None:
+    def __init__(self, instance: Instance, scaled: Scaled, trail: Trail | None = None) -> None:
+        """It starts from the trail if it can, and adds its own waypoints to it."""
         self._estate = estate = instance.estate
         self._area_unit = instance.area
         self._scaled = scaled
@@ -95,10 +97,32 @@ class PathFollowing:
         self._refinements = 0  # In the last step.
         self._refined_share = 1.0  # Of the arcs.
 
-        self._temperature = INTERIOR.first_temperature
-        self._duals = np.zeros(scaled.row_count)
-        self._policy = RandomPolicy.soft_maximum(estate, self._arc_values(scaled.output_values) * INTERIOR.first_prices)
         self._is_boxed = np.isfinite(form.upper)
+
+        self._trail = trail
+        self._total_area = float(estate.supply.sum()) / instance.area
+        typical_values = scaled.output_values * typical_output
+        self._program = Program(np.append(form.right_side, form.upper), form.values, typical_values, scaled.money)
+        self._resumed_at: float | None = None  # The temperature of the waypoint that it started from.
+        self._start(coldest=0.0)
+
+    def _start(self, coldest: float) -> None:
+        """Start from the trail if it has a waypoint that is no colder than this, and otherwise afresh."""
+        waypoint = self._trail.start_for(self._program, coldest) if self._trail else None
+        self._resumed_at = waypoint.temperature if waypoint else None
+        self._damping_factor = 1.0
+        self._is_fresh = False
+        if waypoint:
+            self._start_at(waypoint)
+        else:
+            self._start_afresh()
+
+    def _start_afresh(self) -> None:
+        form = self._form
+        self._temperature = INTERIOR.first_temperature
+        self._duals = np.zeros(self._scaled.row_count)
+        first_values = self._arc_values(self._scaled.output_values) * INTERIOR.first_prices
+        self._policy = RandomPolicy.soft_maximum(self._estate, first_values)
         margin = INTERIOR.first_margin * self._temperature
         product = INTERIOR.first_product * margin
         self._floor_prices = np.maximum(-form.values, 0.0) + margin
@@ -106,6 +130,21 @@ class PathFollowing:
         above = np.where(self._is_boxed, product / self._headroom, 0.0)
         self._floor_prices += above
         self._ceiling_prices = np.where(self._is_boxed, np.maximum(form.values, 0.0) + above, 0.0)
+
+    def _start_at(self, waypoint: Waypoint) -> None:
+        _log.info("The interior-point method resumes at a temperature of %.2g", waypoint.temperature)
+        self._temperature = waypoint.temperature
+        self._duals = waypoint.duals
+        self._policy = RandomPolicy(self._estate, waypoint.log_share.astype(float))
+        self._floor_prices = waypoint.floor_prices
+        self._ceiling_prices = waypoint.ceiling_prices
+        self._columns = np.minimum(waypoint.columns, np.nextafter(self._form.upper, 0.0))
+
+    def _note_waypoint(self) -> None:
+        if self._trail and Trail.level(self._temperature):
+            prices = self._floor_prices, self._ceiling_prices
+            log_share = self._policy.log_share.astype(np.float16)
+            self._trail.note(Waypoint(self._program, self._temperature, self._duals, self._columns, *prices, log_share))
 
     @property
     def fits_memory(self) -> bool:
@@ -123,34 +162,61 @@ class PathFollowing:
             work += WORK.covariance_per_cell * curvature.sample_size * curvature.width
         return work
 
-    def run(self, clock: Clock, temperature: float, cutoff: float = -np.inf) -> InteriorPoint:
+    def run(self, clock: Clock, temperature: float, cutoff: float = -np.inf, gap: float = 0.0) -> InteriorPoint:
         """Follow the path down to this temperature, or until the bound is below the cutoff.
 
-        Numerical trouble ends the path early.
+        With a relative `gap`, it ends once that is in the simplex method's reach. Numerical trouble ends it early.
         """
+        while not self._follow(clock, temperature, cutoff, gap) and self._resumed_at is not None:
+            self._start(coldest=self._resumed_at * RESUMING.retreat)
+        wanted = self._form.right_side - self._form.matrix @ self._columns
+        return InteriorPoint(self._duals, self._policy, wanted, self._bound())
+
+    def _follow(self, clock: Clock, temperature: float, cutoff: float, gap: float) -> bool:
+        """False if it fails or stalls on the way."""
         for count in range(1, INTERIOR.most_steps + 1):
             clock.tick(self._step_work)
-            is_last = self._temperature <= temperature
+            before = self._temperature
             try:
                 with np.errstate(over="raise", invalid="raise", divide="raise"):
                     self._step()
             except (np.linalg.LinAlgError, FloatingPointError) as error:
                 _log.info("Fallback: the interior-point method failed in step %d (%r)", count, error)
-                break
-            if is_last or (cutoff > -np.inf and self._bound() < cutoff):
-                break
-        else:
-            _log.info("Fallback: the interior-point method stalled at a temperature of %.2g", self._temperature)
-        wanted = self._form.right_side - self._form.matrix @ self._columns
-        return InteriorPoint(self._duals, self._policy, wanted, self._bound())
+                return False
+            if self._resumed_at is not None and self._temperature >= RESUMING.recovered * self._resumed_at:
+                if count >= RESUMING.most_steps:
+                    break
+                continue
+            if (
+                self._resumed_at is not None and not self._has_feasible_duals()
+            ):  # It has no bound at the new prices yet.
+                continue
+            is_last = before <= temperature or (cutoff > -np.inf and self._bound() < cutoff) or self._is_within(gap)
+            if is_last or Trail.level(self._temperature) > Trail.level(before):
+                self._note_waypoint()
+            if is_last:
+                return True
+        _log.info("Fallback: the interior-point method stalled at a temperature of %.2g", self._temperature)
+        return False
+
+    def _has_feasible_duals(self) -> bool:
+        reduced = self._form.values - self._transposed @ self._duals
+        return bool(reduced[~self._is_boxed].max(initial=0.0) <= INTERIOR.dual_tolerance)
+
+    def _is_within(self, gap: float) -> bool:
+        """Whether the entropy term, which is about the temperature times the area, costs less than this gap."""
+        if not gap or self._temperature > INTERIOR.fine_range[1]:
+            return False
+        cost = RESUMING.cost_per_degree * self._temperature * self._total_area * self._scaled.money
+        return cost <= gap * abs(self._bound()) < np.inf
 
     def _bound(self) -> float:
         """Equation 9, in money."""
         form = self._form
         scaled = self._scaled
-        reduced = form.values - self._transposed @ self._duals
-        if reduced[~self._is_boxed].max(initial=0.0) > INTERIOR.dual_tolerance:
+        if not self._has_feasible_duals():
             return np.inf
+        reduced = form.values - self._transposed @ self._duals
         of_columns = (
             np.maximum(reduced, 0.0)[self._is_boxed] @ form.upper[self._is_boxed] + scaled.values @ scaled.lower
         )

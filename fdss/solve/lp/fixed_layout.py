@@ -17,6 +17,7 @@ from fdss.solve.backends.scaling import Scaled
 from fdss.solve.control.clock import Clock
 from fdss.solve.control.regime import regime_of
 from fdss.solve.control.tuning import COLUMNS, SIZES, TOLERANCE
+from fdss.solve.interior.trail import Trail
 from fdss.solve.lp.elastic import ElasticLP
 from fdss.solve.lp.feasibility import Undecided, can_hold, mended
 from fdss.solve.lp.shadow_prices import marginal_values, rule_costs, treatment_gains
@@ -35,10 +36,12 @@ class Accuracy:
     closing_work: float = math.inf  # The most that the step from ten times the gap may take.
     is_final: bool = True  # False if the plan only serves until a better one is worked out.
     trusts_guess: bool = False  # The guess solves this very program, so there is never cause to start afresh.
+    is_hurried: bool = False  # The gap is sought by the quickest way, with no plan on the way and none beyond it.
 
 
 ANY_PLAN = Accuracy(math.inf, 0.0, is_final=False)
 ROUGH = Accuracy(COLUMNS.rough_gap, 0.0, is_final=False)
+PREVIEW = replace(ROUGH, closing_work=COLUMNS.closing_work, is_hurried=True)
 CLOSE = Accuracy(COLUMNS.close_gap, COLUMNS.tail_work, COLUMNS.closing_work)
 FROM_SOLUTION = replace(CLOSE, trusts_guess=True)
 EXACT_OPTIMUM = Accuracy(0.0, math.inf)
@@ -57,7 +60,12 @@ class Solution:
 
 
 def solve_fixed_layout(
-    instance: Instance, layout: Layout, clock: Clock, guess: WarmStart | None = None, accuracy: Accuracy = CLOSE
+    instance: Instance,
+    layout: Layout,
+    clock: Clock,
+    guess: WarmStart | None = None,
+    accuracy: Accuracy = CLOSE,
+    trail: Trail | None = None,
 ) -> Iterator[Solution]:
     """Better and better plans with these mills, or for the most volume if the instance has no industry.
 
@@ -68,7 +76,7 @@ def solve_fixed_layout(
         accuracy = CLOSE
     solve = _LayoutSolve(instance, layout, clock, accuracy)
     if guess is None or not (yield from solve.from_guess(guess)):
-        yield from solve.afresh()
+        yield from solve.afresh(trail)
 
 
 class _LayoutSolve:
@@ -95,9 +103,11 @@ class _LayoutSolve:
         give_up = math.inf if self._accuracy.trusts_guess else self._clock.work + patience
         return self._from(guess, self._clock.work + COLUMNS.work_between_plans, give_up)
 
-    def afresh(self) -> Generator[Solution, None, bool]:
+    def afresh(self, trail: Trail | None) -> Generator[Solution, None, bool]:
         temperature = self._regime.coarse_temperature if self._accuracy == ANY_PLAN else None
-        start = start_from(interior_point(self._instance, self._scaled, self._clock, temperature), self._scaled)
+        gap = self._accuracy.gap if self._accuracy.is_hurried else 0.0
+        point = interior_point(self._instance, self._scaled, self._clock, temperature, gap=gap, trail=trail)
+        start = start_from(point, self._scaled)
         self._bound = min(self._bound, start.bound)
         wait = 0.0 if math.isfinite(start.bound) else COLUMNS.work_between_plans
         return self._from(start, self._clock.work + wait, math.inf)
@@ -105,6 +115,7 @@ class _LayoutSolve:
     def _from(self, start: WarmStart, next_plan: float, give_up: float) -> Generator[Solution, None, bool]:
         """`next_plan` and `give_up` are readings of the clock's work."""
         clock = self._clock
+        next_plan = math.inf if self._accuracy.is_hurried else next_plan
         lp = forest_lp(self._instance, self._scaled, clock, start)
         # A bound far below the cost of idle mills is made of the price of breaches.
         doubtful_round = 1 if self._bound < 2 * min(self._program.constant, 0.0) else COLUMNS.doubtful_rounds

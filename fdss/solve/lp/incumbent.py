@@ -12,6 +12,7 @@ from fdss.results.plan import PLAN_TABLES
 from fdss.solve.control.clock import Clock
 from fdss.solve.control.tuning import POLISH, TOLERANCE
 from fdss.solve.control.verdict import Cause
+from fdss.solve.interior.trail import Trail
 from fdss.solve.lp.feasibility import Undecided
 from fdss.solve.lp.fixed_layout import CLOSE, Accuracy, Solution, solve_fixed_layout
 from fdss.solve.lp.warm_start import WarmStart
@@ -27,10 +28,13 @@ class Incumbent:
         instance: Instance,
         on_change: Callable[["Incumbent"], None] = lambda incumbent: None,
         floor: float = -math.inf,
+        trail: Trail | None = None,
     ) -> None:
         self.instance = instance
         self.on_change = on_change
         self._floor = floor
+        self._trail = trail
+        self.is_watched = False  # Whether someone is waiting to see its plans as they come.
         self.best: Solution | None = None
         self.values: dict[Layout, float] = {}  # Exact, of layouts that keep every rule.
         self.bound = math.inf
@@ -76,7 +80,7 @@ class Incumbent:
         if self.instance.industry and self.instance.mills.options.violation(layout):
             return
         try:
-            yield from solve_fixed_layout(self.instance, layout, clock, guess, accuracy)
+            yield from solve_fixed_layout(self.instance, layout, clock, guess, accuracy, self._trail)
         except Undecided:
             _log.info("Fallback: whether the layout %s can keep the rules is left undecided", layout)
             self.undecided.add(layout)

@@ -13,6 +13,7 @@ from fdss.solve.control.clock import Clock
 from fdss.solve.control.regime import regime_of
 from fdss.solve.interior.path_following import InteriorPoint, PathFollowing
 from fdss.solve.interior.rounding import rounded
+from fdss.solve.interior.trail import Trail
 
 _log = logging.getLogger(__name__)
 
@@ -27,17 +28,23 @@ class WarmStart:
 
 
 def interior_point(
-    instance: Instance, scaled: Scaled, clock: Clock, temperature: float | None = None, cutoff: float = -math.inf
+    instance: Instance,
+    scaled: Scaled,
+    clock: Clock,
+    temperature: float | None = None,
+    cutoff: float = -math.inf,
+    gap: float = 0.0,
+    trail: Trail | None = None,
 ) -> InteriorPoint | None:
     """The end of the path at this temperature, or the fine one. None where the simplex method must do without."""
     regime = regime_of(instance)
     if not (regime.starts_from_interior and scaled.row_count):
         return None
-    method = PathFollowing(instance, scaled)
+    method = PathFollowing(instance, scaled, trail)
     if not method.fits_memory:
         _log.info("Fallback: %d rows are too many for the interior-point method", scaled.row_count)
         return None
-    return method.run(clock, temperature or regime.fine_temperature, cutoff)
+    return method.run(clock, temperature or regime.fine_temperature, cutoff, gap)
 
 
 def start_from(point: InteriorPoint | None, scaled: Scaled) -> WarmStart:
