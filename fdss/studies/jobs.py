@@ -35,16 +35,20 @@ def never() -> bool:
 
 
 class StudyJob(Generic[Result]):
-    """Calls `function(planner, *arguments, report, should_stop)` in the solver process, or else without the planner."""
+    """Calls `function(planner, *arguments, report, should_stop, **more)`, or the same without the planner."""
 
-    def __init__(self, function: Callable[..., Result], *arguments: object, with_planner: bool = True) -> None:
+    def __init__(
+        self, function: Callable[..., Result], *arguments: object, with_planner: bool = True, **more: object
+    ) -> None:
+        self.seconds_to_stop = 0.0  # How long it may take to stop, if that is more than usual.
         self._function = function
         self._arguments = arguments
+        self._more = more
         self._with_planner = with_planner
 
     def __call__(self, planner: "Planner", report: Callable[[Any], None], should_stop: ShouldStop) -> Result:
         arguments = (planner, *self._arguments) if self._with_planner else self._arguments
-        return self._function(*arguments, report, should_stop)
+        return self._function(*arguments, report, should_stop, **self._more)
 
 
 def hedge(

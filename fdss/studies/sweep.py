@@ -16,6 +16,7 @@ from fdss.solve.control.options import SolveOptions
 from fdss.studies.better_plan import beats
 from fdss.studies.jobs import Report, ShouldStop, StudyProgress, never
 from fdss.studies.parameters import Constraint, Parameter
+from fdss.studies.plan_pool import PlanPool
 from fdss.studies.what_if import StoppedError, WhatIf, require_prices
 
 if TYPE_CHECKING:
@@ -102,8 +103,12 @@ def sweep(
     options: SolveOptions = SolveOptions(),  # noqa: B008
     on_progress: Report[Sweep] | None = None,
     should_stop: ShouldStop | None = None,
+    pool: PlanPool | None = None,
 ) -> Sweep:
-    """Re-choose the mills at each factor. The time limit of `options` is for each solve."""
+    """Re-choose the mills at each factor. The time limit of `options` is for each solve.
+
+    Today's mills need no solve where the pool has proven their NPV closely enough, and that they are beaten.
+    """
     if not factors or not all(0 <= factor < math.inf for factor in factors):
         raise InputError("A sweep needs at least one factor, and none below 0.")
     require_prices(options)
@@ -111,10 +116,11 @@ def sweep(
     total = 2 * len(set(factors)) - 1
     first: Mills | None = None
     switches: list[Switch] = []
+    from_pool: dict[float, float] = {}
 
     def result(complete: bool) -> Sweep:
         points = tuple(
-            Point(factor, plan.npv, plan.layout, search.known_npv(factor, first))
+            Point(factor, plan.npv, plan.layout, from_pool.get(factor, search.known_npv(factor, first)))
             for factor, plan in sorted(search.best.items())
         )
         return Sweep(parameter, points, tuple(switches), complete)
@@ -127,6 +133,11 @@ def sweep(
         for done, (factor, start) in enumerate(search.solve_outwards(factors, 1.0), 1):
             if done == 1:
                 first = search.layout(factor)
+                today = search.best[factor]
+                pool = pool if pool and pool.serves(today) else None
+            elif (npv := _npv_if_beaten(pool, parameter, factor, today, search.best[factor])) is not None:
+                from_pool[factor] = npv
+                search.offer(factor, None if start == first else start, wins_ties=True)
             else:
                 # A tie is no switch: the neighbour's layout stays unless another one beats it.
                 search.offer(factor, start, wins_ties=True)
@@ -138,6 +149,14 @@ def sweep(
             report("Looking for the prices at which the mills change", done)
         return result(complete=True)
     return result(complete=False)
+
+
+def _npv_if_beaten(pool: PlanPool | None, parameter: Parameter, factor: float, today: Plan, best: Plan) -> float | None:
+    """The NPV of today's mills at a factor, if the pool knows it closely, and that it is below the best plan's."""
+    known = pool.limits(parameter, factor) if pool and best.layout != today.layout else None
+    if known is None or today.npv is None or best.npv is None:
+        return None
+    return known.lower if known.is_close_beside(today.npv) and beats(best.npv, known.upper) else None
 
 
 def trade_off(

@@ -10,6 +10,7 @@ from fdss.results.plan import Plan
 from fdss.solve.control.options import SolveOptions
 from fdss.studies.jobs import Report, ShouldStop, StudyProgress, never
 from fdss.studies.parameters import Parameter, parameters
+from fdss.studies.plan_pool import PlanPool
 from fdss.studies.what_if import StoppedError, WhatIf, require_prices
 
 if TYPE_CHECKING:
@@ -53,8 +54,12 @@ def tornado(
     options: SolveOptions = SolveOptions(),  # noqa: B008
     on_progress: Report[Tornado] | None = None,
     should_stop: ShouldStop | None = None,
+    pool: PlanPool | None = None,
 ) -> Tornado:
-    """Move each price and cost, and the discount rate; harvest and flows always adapt."""
+    """Move each price and cost, and the discount rate; harvest and flows always adapt.
+
+    With the same mills, a bar needs no solve if the pool has proven its length closely enough.
+    """
     if not 0 < swing <= 1:
         raise InputError("The swing must be above 0% and at most 100%.")
     require_prices(options)
@@ -66,8 +71,16 @@ def tornado(
         base = what_if.best((), options.start)
         result = replace(result, base=base)
         solve = what_if.best if rechoose_mills else what_if.held
+        pool = pool if pool and pool.serves(base) and not rechoose_mills else None
+
+        def npv(parameter: Parameter, factor: float) -> float | None:
+            known = pool.limits(parameter, factor) if pool else None
+            if known and base.npv is not None and known.is_close_beside(base.npv):
+                return known.lower
+            return solve(parameter.changes(factor), base.layout).npv
+
         for done, parameter in enumerate(moved if base.found else [], 1):
-            low, high = (solve(parameter.changes(factor), base.layout).npv for factor in (1 - swing, 1 + swing))
+            low, high = npv(parameter, 1 - swing), npv(parameter, 1 + swing)
             bars = sorted([*result.bars, Bar(parameter, low, high)], key=lambda bar: -bar.width)
             result = replace(result, bars=tuple(bars))
             if on_progress:

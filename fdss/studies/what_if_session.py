@@ -1,6 +1,7 @@
 """The what-if on the screen: how far its answer has come, and the only copy of its plans. Free of Qt."""
 
 from enum import Enum, auto
+from functools import partial, reduce
 
 from fdss.results.plan import Approach, Plan
 from fdss.studies.better_plan import best_of
@@ -24,6 +25,7 @@ class WhatIfSession:
         self.phase = Phase.AT_REST
         self.reference: Plan | None = None  # The plan without the changes.
         self.refusal = ""  # Why there is no re-priced plan, if the audit refused it.
+        self.finished: set[Answer] = set()  # The others may yet be improved on.
         self._fingerprint = ""  # Of the project with the changes.
         self._plans: dict[Approach, dict[Answer, Plan]] = {}
 
@@ -59,6 +61,7 @@ class WhatIfSession:
         self.phase = Phase.AT_REST
         self.reference = None
         self.refusal = ""
+        self.finished = set()
 
     def compare_with(self, reference: Plan) -> None:
         """Start the answers afresh from this plan without the changes."""
@@ -83,7 +86,10 @@ class WhatIfSession:
         }
         plans = self._plans.setdefault(plan.approach, {})
         rivals = [plans[name] for name in ANSWERS[: ANSWERS.index(answer) + 1] if name in plans and plans[name].found]
-        plans[answer] = best_of(rivals[-1] if rivals else None, plan, finished)
+        held = reduce(partial(best_of, finished=True), rivals) if rivals else None
+        plans[answer] = best_of(held, plan, finished)
+        if finished:
+            self.finished.add(answer)
 
     def replace_shown(self, old: Plan, new: Plan) -> None:
         plans = self._plans[old.approach]

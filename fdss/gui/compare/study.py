@@ -15,6 +15,7 @@ from fdss.presentation.studies import case_in_words, subject_label
 from fdss.results.plan import Approach
 from fdss.solve.control.options import SolveOptions
 from fdss.studies.jobs import Result, StudyJob, StudyProgress
+from fdss.studies.plan_pool import PlanPool
 from fdss.studies.storage import KeptStudy, StudyQuestion, StudyResult, without_schedules
 
 NEEDS_PRICES = "This needs prices. Name a buyer under Log markets, or fill in the tables under Mills."
@@ -86,6 +87,11 @@ class Study(QWidget, Generic[Result]):
         return replace(
             document.options, approach=approach, scenario=document.scenario, changes=document.changes, start=start
         )
+
+    def pool(self) -> PlanPool | None:
+        """The figures of the plans that were prepared for the sliders, if they are for the plan on the screen."""
+        pool = self.document.pool_for(self.document.plan)
+        return pool.without_plans() if pool else None
 
     def _start_or_stop(self) -> None:
         if self.running:

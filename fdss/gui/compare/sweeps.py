@@ -94,7 +94,8 @@ class PriceSweep(_SweepStudy[Sweep, Parameter]):
         return 100 * DEFAULT_FACTORS[0], 100 * DEFAULT_FACTORS[-1], "% of today's"
 
     def job(self) -> StudyJob[Sweep]:
-        return StudyJob(sweep, self.document.project, self.chosen, [1.0, *self.steps(100)], self.price_options())
+        factors = [1.0, *self.steps(100)]
+        return StudyJob(sweep, self.document.project, self.chosen, factors, self.price_options(), pool=self.pool())
 
 
 class TradeOffs(_SweepStudy[TradeOff, Constraint]):
@@ -141,7 +142,7 @@ class PriceTornado(KeepingStudy[Tornado]):
     def job(self) -> StudyJob[Tornado]:
         swing = self.swing.value() / 100
         rechoose = self.mills.currentText() == NEW_MILLS
-        return StudyJob(tornado, self.document.project, swing, rechoose, self.price_options())
+        return StudyJob(tornado, self.document.project, swing, rechoose, self.price_options(), pool=self.pool())
 
     def content(self, pick: Pick) -> Content:
         project = self.document.effective

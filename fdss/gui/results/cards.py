@@ -10,7 +10,7 @@ from fdss.gui.charts.live import LiveView
 from fdss.gui.common.guard import guarded
 from fdss.gui.common.theme import scaled, tones
 from fdss.gui.common.widgets import STRETCH, row, tool_button, tooltip
-from fdss.gui.state.document import PROVING, SOLVING, WHAT_IF, Document
+from fdss.gui.state.document import PREPARING, PROVING, SOLVING, WHAT_IF, Document
 from fdss.gui.state.proofs import awaits_proof
 from fdss.presentation.shown import (
     buyers,
@@ -35,8 +35,8 @@ _SMALL_SIZES = (0.92, 0.85)
 _VALUE_SIZES = (1.6, 1.45, 1.3, 1.15, 1.0)
 _SCOPES = {"separate": "with this harvest", "forest": "by volume"}
 _PROVING_TIP = tooltip(
-    "While nothing else is asked, the program works on the proof of how good the plan is, and may come upon a better "
-    "one. That keeps the processor busy for up to ten minutes. This switches it off or on."
+    "While nothing else is asked, the program prepares answers for the sliders, and works on the proof of how good the "
+    "plan is. Each keeps the processor busy for up to ten minutes. This switches both off or on."
 )
 
 
@@ -72,8 +72,9 @@ class HeadlineCards(LiveView):
 
     def redraw(self) -> None:
         proving = self.document.jobs.is_running(PROVING)
-        offered = proving or (not self.document.proofs.is_on and _awaits_proof(self.document))
-        self.prove_button.setText("Stop\nproving" if proving else "Keep\nproving")
+        preparing = self.document.jobs.is_running(PREPARING)
+        offered = proving or preparing or (not self.document.proofs.is_on and _awaits_proof(self.document))
+        self.prove_button.setText("Stop\npreparing" if preparing else "Stop\nproving" if proving else "Keep\nproving")
         self.prove_button.setVisible(offered)
         self.cards[-1].taken = offered * self.prove_button.sizeHint().width()
         for card, headline in zip(self.cards, headlines(self.document), strict=True):

@@ -16,8 +16,8 @@ from fdss.gui.shell.project_files import ProjectFiles
 from fdss.gui.shell.start_page import StartPage
 from fdss.gui.shell.status_bar import StatusBar
 from fdss.gui.shell.workbench import Workbench
-from fdss.gui.state.background_proof import BackgroundProof
 from fdss.gui.state.document import Document
+from fdss.gui.state.idle_work import IdleWork
 from fdss.gui.state.solving import Solving
 from fdss.gui.tables.problems import Checker
 from fdss.project.problems import InputError
@@ -35,7 +35,7 @@ class MainWindow(QMainWindow):
         super().__init__()
         document = self.document = Document(parent=self)
         self.solving = Solving(document)
-        self.proof = BackgroundProof(document)
+        self.idle_work = IdleWork(document)
         self.checker = Checker(document)
         self.files = ProjectFiles(document, self)
         self.exports = Exports(document, self)

@@ -19,13 +19,15 @@ from fdss.project.schema import BASE_SCENARIO
 from fdss.results.plan import Approach, Plan
 from fdss.solve.control.options import SolveOptions
 from fdss.studies.parameters import Parameter
+from fdss.studies.plan_pool import PlanPool
 from fdss.studies.storage import KeptStudy, Work
 from fdss.studies.what_if_session import WhatIfSession
 
-# Job groups: solves without and with what-if changes, and the search for a tighter bound.
+# Job groups: solves without and with what-if changes, the search for a tighter bound, and filling the pool.
 SOLVING = "solving"
 WHAT_IF = "what-if"
 PROVING = "proving"
+PREPARING = "preparing"
 _UNDO_LIMIT = 500
 
 
@@ -69,6 +71,7 @@ class Document(QObject):
         self.selection: tuple[str, tuple[str, ...]] = ("", ())  # A table, and keys of its rows.
         self._state = State(project)
         self._store = PlanStore(project, plans)
+        self.pool: PlanPool | None = None  # Plans that were prepared for the sliders.
         self.approach = LEAD_ORDER[0]  # That of `plan`, where there is such a plan.
         self.saved_project = project if saved else None
         self._saved_plans = self.stored_plans
@@ -181,7 +184,7 @@ class Document(QObject):
         if scenario not in scenario_names(state.project):
             scenario = BASE_SCENARIO
         self._store.follow(state.project)
-        self.jobs.drop(PROVING)
+        self.drop_idle_work()
         before, self._state = self._state, replace(state, scenario=scenario)
         is_new_question = self._state.question != before.question
         if is_new_question:
@@ -263,6 +266,14 @@ class Document(QObject):
         """Ask for a solve of what is on the screen, with `options`."""
         self.committing.emit()
         self.solve_requested.emit(what_if)
+
+    def drop_idle_work(self) -> None:
+        for group in (PROVING, PREPARING):
+            self.jobs.drop(group)
+
+    def pool_for(self, plan: Plan | None) -> PlanPool | None:
+        """The plans that were prepared for this plan's project and mills, if there are any."""
+        return self.pool if plan and self.pool and self.pool.serves(plan) else None
 
     # Selection
 

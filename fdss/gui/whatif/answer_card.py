@@ -11,7 +11,7 @@ from fdss.gui.whatif.answers import Answers
 from fdss.presentation.shown import total_harvest
 from fdss.results.formatting import MISSING, money, number, percent, quantity
 from fdss.results.plan import Plan
-from fdss.results.words import APPROACH_TITLES, broken_sentence, layout_change, proof_sentence
+from fdss.results.words import APPROACH_TITLES, TELLING_GAP, broken_sentence, layout_change, proof_sentence
 from fdss.studies.what_if import NEW_MILLS, REPRICED, SAME_MILLS, Answer
 from fdss.studies.what_if_session import Phase
 
@@ -73,7 +73,7 @@ class AnswerCard(Card):
             if plan:
                 text = money(plan.npv, currency) if plan.found else "no plan"
             self.values[name].setText(text)
-            self.values[name].set_tone("text" if plan and not (waiting and name == NEW_MILLS) else "muted")
+            self.values[name].set_tone("text" if plan and (name in self._session.finished or not waiting) else "muted")
             if plan and plan.broken_rules:
                 self.values[name].set_tone("bad")
             self._show_difference(name, plan, currency)
@@ -172,7 +172,17 @@ class AnswerCard(Card):
             return "First solving without your changes, to have a plan to compare with…"
         if jobs.waits(WHAT_IF):
             return f"Waiting for this to end: {jobs.title}."
-        return "Looking for better mills…" if answers.has_mills and not answers.by_volume else "Planning again…"
+        replanned: Answer = SAME_MILLS if SAME_MILLS in answers.applicable else NEW_MILLS
+        if (
+            answers.has_mills
+            and not answers.by_volume
+            and (replanned == NEW_MILLS or replanned in self._session.finished)
+        ):
+            return "Looking for better mills…"
+        plan = answers.plans.get(replanned)
+        if plan is None or plan.gap is None or plan.gap > TELLING_GAP:
+            return "Planning again…"
+        return f"{proof_sentence(plan)} Working out the exact plan…"
 
     def _harvest_change(self, before: Plan, after: Plan) -> str:
         """Only in the network periods, as prices may not steer the later ones."""

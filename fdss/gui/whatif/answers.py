@@ -110,11 +110,20 @@ class Answers(QObject):
         self.changed.emit()
 
     def _answer_at_once(self, reference: Plan) -> None:
+        """Show the pool's best plan, or else the present one re-priced. A moving slider leaves no time for both."""
+        self._session.compare_with(reference)
+        pool = self._document.pool_for(reference) if REPRICED in self.applicable else None
+        if pool and (prepared := pool.answer(self._document.state.moves, self._document.effective)):
+            prepared = replace(prepared, scenario=reference.scenario)
+            self._session.take(SAME_MILLS if self.has_mills else NEW_MILLS, prepared, finished=False)
+        if self._session.phase is not Phase.SETTLING or not self.plans:
+            self._reprice(reference)
+
+    def _reprice(self, reference: Plan) -> None:
         from fdss.results.accounts import reprice
         from fdss.results.audit import audit_repriced
 
-        self._session.compare_with(reference)
-        if REPRICED not in self.applicable:
+        if REPRICED not in self.applicable or REPRICED in self.plans or self._session.refusal:
             return
         project = self._document.effective
         plan = reprice(reference, project)
@@ -134,11 +143,14 @@ class Answers(QObject):
         job = StudyJob(answer_what_if, document.project, options, reference.layout, SAME_MILLS in self.applicable)
         document.jobs.run("What if", job, self._take, self._take, self._fail, group=WHAT_IF)
         self._session.start_solving()
+        self._reprice(reference)
+        self.changed.emit()
 
     def _take(self, step: WhatIfProgress) -> None:
         if step.plan:
+            before = self._session.shown
             self._session.take(step.answer, step.plan, step.finished)
-            self._document.plans_changed.emit()
+            (self.changed if self._session.shown == before else self._document.plans_changed).emit()
 
     def _fail(self, message: str) -> None:
         if message:

@@ -82,7 +82,7 @@ class SolveBar(QWidget):
         self.solve_action = action(self, "&Solve", document.solve)
         self.solve_action.setShortcuts(QKeySequence.listFromString("F5; Ctrl+R"))
         self.stop_action = action(self, "St&op", document.jobs.stop, "Ctrl+.")
-        self.prove_action = action(self, "Keep pro&ving", document.proofs.toggle)
+        self.prove_action = action(self, "Work while &idle", document.proofs.toggle)
         self.prove_action.setCheckable(True)
         self.options_action = action(self, "Solve o&ptions…", self._choose_options)
         self.solve_button = PrimaryButton("Solve")

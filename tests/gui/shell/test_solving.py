@@ -145,7 +145,7 @@ def test_a_solve_does_not_land_in_the_project_opened_after_it(user):
 
 def loosely_proven(user):
     start_solved(user)
-    user.menu("Plan", "Keep proving")
+    user.menu("Plan", "Work while idle")
     loose = [replace(plan, status="feasible", bound=plan.npv * 1.5) for plan in user.document.plans.values()]
     user.document.open(user.document.project, loose)
     cards = user.bench.cards.view()
@@ -181,7 +181,7 @@ def test_the_summary_follows_the_proof(user):
 
 def test_proving_gives_way_to_a_what_if(user):
     loosely_proven(user)
-    user.menu("Plan", "Keep proving")
+    user.menu("Plan", "Work while idle")
     assert user.document.jobs.is_running(PROVING) and not user.document.jobs.busy
     user.panel.sliders.rows["Lumber"].slider.setValue(110)
     assert not user.document.jobs.is_running(PROVING) and REPRICED in user.panel.answers.plans
@@ -189,10 +189,10 @@ def test_proving_gives_way_to_a_what_if(user):
 
 def test_switching_the_proof_off_keeps_what_it_reached_and_is_remembered(user, new_user):
     loosely_proven(user)
-    user.menu("Plan", "Keep proving")
+    user.menu("Plan", "Work while idle")
     plan = user.document.plan
     user.document.proofs.tighten(plan, plan.npv * 1.02)
-    user.menu("Plan", "Keep proving")
+    user.menu("Plan", "Work while idle")
     assert not user.document.jobs.is_running(PROVING) and user.document.plan.gap == pytest.approx(0.02)
     assert not new_user().document.proofs.is_on
 
