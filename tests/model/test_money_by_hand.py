@@ -154,7 +154,7 @@ def test_the_sales_list_products_logs_and_by_products():
 
 
 def test_a_log_that_nobody_buys_is_an_error_that_speaks_of_buyers():
-    logs = "log_type wood_type; log wood; top wood"
+    logs = "log_type wood_type haul_cost; log wood 0; top wood 0"
     (problem,) = check(log_seller(log_types=logs, yields="curve age wood log top; pine 60 100 90 10"))
     assert str(problem).startswith("log_types, row 3, column log_type: Nobody buys 'top'. Add a buyer")
 

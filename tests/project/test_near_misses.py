@@ -11,6 +11,7 @@ from tests.support.hand_cases import small
 @pytest.fixture
 def folder(tmp_path):
     save(small(), tmp_path / "project")
+    (tmp_path / "project" / "_fdss.csv").unlink()  # A folder made by hand states no version.
     return tmp_path / "project"
 
 

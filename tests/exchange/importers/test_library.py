@@ -8,7 +8,7 @@ from tests.support.inventories import cells, forest
 
 
 def inventory(area):
-    return "area,age,curve\n" + "".join(f"{area / 8},{age},pine\n" for age in range(5, 45, 5))
+    return "area (ha),age,curve\n" + "".join(f"{area / 8},{age},pine\n" for age in range(5, 45, 5))
 
 
 def test_the_sustained_harvest_is_the_best_mean_growth_of_the_harvestable_land(tmp_path):
