@@ -9,7 +9,7 @@ from fdss.project.new import new_project
 from fdss.project.problems import InputError
 from fdss.project.schema import FOREST_TABLES, SETTINGS, TABLES
 from fdss.project.schema_text import allowed_words, blank_words, unit_words
-from fdss.project.storage.sheets import GUIDE
+from fdss.project.storage.sheets import CONTENTS, GUIDE, contents_with_version
 from fdss.project.storage.workbook import new_workbook
 
 _LAST_ROW = 200_000
@@ -37,6 +37,15 @@ def write_template(path: Path | str) -> None:
         for table in tables:
             _write_table(book, table)
         _write_settings(book)
+        _write_version(book)
+
+
+def _write_version(book: Any) -> None:
+    """Without it, the newest settings could be taken for a user's own in an older project."""
+    sheet = book.add_worksheet(CONTENTS)
+    sheet.hide()
+    for number, row in enumerate(contents_with_version([])):
+        sheet.write_row(number, 0, row)
 
 
 def _write_guide(book: Any, tables: list[Table]) -> None:

@@ -64,8 +64,12 @@ def to_sheets(project: Project) -> dict[str, Rows]:
         if table not in TABLES or not _survives_normalising(project, table, sheets):
             listed.append([name, table, str(project.row_count(table)), project.digest([table])])
     if _has_newer_names(project):
-        listed.append([CONTENTS, _VERSION, str(CURRENT_VERSION), "-"])
+        return sheets | {CONTENTS: contents_with_version(listed)}
     return sheets | ({CONTENTS: [list(_CONTENTS_HEADINGS), *listed]} if listed else {})
+
+
+def contents_with_version(listed: Rows) -> Rows:
+    return [list(_CONTENTS_HEADINGS), *listed, [CONTENTS, _VERSION, str(CURRENT_VERSION), "-"]]
 
 
 def _has_newer_names(project: Project) -> bool:
