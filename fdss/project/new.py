@@ -6,7 +6,7 @@ from fdss.project.schema import SETTINGS
 _STARTING_VALUES = {
     "period_years": 5,
     "forest_periods": 20,
-    "network_periods": 6,
+    "network_periods": 20,  # So that no period's cutting and treatments are free.
     "discount_rate": 0.05,
     "cash_timing": "spread",
     "ending_stock": 0.8,  # So that the last period cannot strip the forest.

@@ -196,7 +196,12 @@ def test_one_curve_with_stems_and_heights_is_not_several_curves(tmp_path):
 def test_volumes_too_high_for_the_usual_unit_are_asked_about(tmp_path):
     table = yield_table("volume", (30,), (40,))
     assert open_question(outcome_of(tmp_path, yields=table)) == ("volume_unit", ["ft3", "bf", "m3"])
-    assert forest(tmp_path, yields=table, volume_unit="ft3").settings.volume_unit == "ft3"
+    assert forest(tmp_path, yields=table, volume_unit="ft3", volume_per="ha").settings.volume_unit == "ft3"
+
+
+def test_cubic_feet_are_not_taken_to_be_per_hectare_unasked(tmp_path):
+    table = yield_table("volume", (30,), (40,))
+    assert open_question(outcome_of(tmp_path, yields=table, volume_unit="ft3")) == ("volume_per", ["acre", "ha"])
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ import pypdf
 import pytest
 
 from fdss.gui.results.cards import headlines
-from fdss.gui.state.document import PROVING, SOLVING
+from fdss.gui.state.document import PREPARING, PROVING, SOLVING
 from fdss.presentation.colours import table_colours
 from fdss.project.edits import without_rows
 from fdss.project.scenarios import Change, apply_scenario, scenario_names
@@ -179,12 +179,14 @@ def test_the_summary_follows_the_proof(user):
     user.wait(lambda: "Integrated: No plan can be more than 2% better." in results.content.text)
 
 
-def test_proving_gives_way_to_a_what_if(user):
+@pytest.mark.parametrize(("pool_seconds", "work"), [(120, PREPARING), (0, PROVING)])
+def test_idle_work_gives_way_to_a_what_if(user, monkeypatch, pool_seconds, work):
+    monkeypatch.setattr("fdss.gui.state.idle_work._FIRST_POOL_SECONDS", pool_seconds)
     loosely_proven(user)
     user.menu("Plan", "Work while idle")
-    assert user.document.jobs.is_running(PROVING) and not user.document.jobs.busy
+    assert user.document.jobs.is_running(work) and not user.document.jobs.busy
     user.panel.sliders.rows["Lumber"].slider.setValue(110)
-    assert not user.document.jobs.is_running(PROVING) and REPRICED in user.panel.answers.plans
+    assert not user.document.jobs.is_running(work) and REPRICED in user.panel.answers.plans
 
 
 def test_switching_the_proof_off_keeps_what_it_reached_and_is_remembered(user, new_user):

@@ -158,9 +158,11 @@ def test_pasted_headings_pick_the_columns_and_a_wide_block_is_refused(user):
     QApplication.clipboard().setText("Distance\tfrom_site\tto_site\n70\tWestport\tMidtown\n")
     user.press("V", control=True)
     pasted = user.document.project
-    assert pasted.rows("site_distances") == [{"from_site": "Westport", "to_site": "Midtown", "distance": 70}]
+    assert pasted.rows("site_distances") == [
+        {"from_site": "Westport", "to_site": "Midtown", "distance": 70, "measured": ""}
+    ]
     user.document.go_to("site_distances", 0, "distance")
-    QApplication.clipboard().setText("1\t2")
+    QApplication.clipboard().setText("1\t2\t3")
     user.will("OK")
     user.press("V", control=True)
     user.wait(lambda: user.read)

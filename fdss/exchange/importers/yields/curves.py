@@ -30,6 +30,7 @@ from fdss.project.validation.likely_growth import HIGHEST_VOLUME
 from fdss.results.formatting import number
 
 EXAMPLE_SHARES = "sawlog=0.5, pulpwood=0.4"
+_USUALLY_PER_ACRE = ("ft3", "bf", "mbf", "cord")
 _EXACT_CUBIC_METRES = {"m3": 1.0, "ft3": 0.028316846592}
 _SHARE = re.compile(r"\s*([^=,;]+?)\s*=\s*(\d+(?:[.,]\d+)?|\.\d+)\s*(%?)\s*(?:[,;]|$)")
 _LOWEST_VOLUME = 10  # m³/ha. A unit that gives less is not offered first.
@@ -164,9 +165,12 @@ def _per_unit_of_area(
         message = "The volumes may be those of whole stands, not per unit of area. Say which they are."
         session.doubt("volume_per", message, {way: meanings[way] for way in ("stand", own)})
     stated = unit_in(heading, ways)
-    if not stated and volume_unit_in(heading) in ("ft3", "bf", "mbf", "cord"):
+    if not stated and volume_unit_in(heading) in _USUALLY_PER_ACRE:
         stated, way = "acre", session.text("volume_per", "acre", "as is usual with its unit", meanings)
     else:
+        if not stated and own != "acre" and (unit := session.given("volume_unit")) in _USUALLY_PER_ACRE:
+            message = f"Volumes in {unit} are usually per acre, and the file does not say. Say what they are per."
+            session.doubt("volume_per", message, {way: meanings[way] for way in ("acre", own)})
         way = choose_unit(session, "volume_per", stated, meanings, own, list(filter(area_unit_in, remarks)))
     answer = session.answers.get("area_unit")
     if stated and way not in (own, "stand") and answer and answer.origin == "assumed":
