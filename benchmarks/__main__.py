@@ -13,7 +13,7 @@ def main() -> int:
     quick = (solver.laboratory, solver.right_answers, solver.what_if, solver.scale, solver.district)
     quick += (application.window, application.importing, application.roads)
     slow = (working.two_thousand, working.twenty_thousand, working.large_what_if, working.hundred_thousand)
-    slow += (working.treatments, working.conflict, working.against_highs, working.other_shapes)
+    slow += (working.treatments, working.stages, working.conflict, working.against_highs, working.other_shapes)
     slow += (what_ifs.pooled_what_ifs, what_ifs.fresh_what_ifs)
     slow += (solver.proof, solver.baseline, solver.sites, solver.quality)
     parts = {part.__name__: part for part in (*quick, *slow)}

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
+from benchmarks.forests import of_size
 from benchmarks.runs import Row, apart, cold, what_if_seconds
 from benchmarks.silviculture import with_silviculture
 from benchmarks.working_forest import WorkingForest
@@ -76,6 +77,16 @@ def treatments(shared: Path) -> Iterator[Row]:
         measured = f"{treated.seconds:.0f} s, {ratio:.1f} times; {treated.megabytes:.0f} MB"
         title = f"Working forest, 20,000 stands with thinning and planting, {approach}"
         yield Row(title, "3 times the time without", measured, ratio <= 3)
+
+
+def stages(shared: Path) -> Iterator[Row]:
+    forests = {"Laboratory forest": of_size(3000), "Working forest, 20,000 stands": WorkingForest(20_000).project()}
+    for name, project in forests.items():
+        once, staged = (cold(project.with_settings(build_periods=each), time_limit=600.0) for each in ("1", "1 3 5"))
+        ratio = staged.seconds / once.seconds
+        measured = f"{staged.seconds:.0f} s, {ratio:.1f} times; NPV {staged.value / once.value - 1:+.2%}"
+        is_met = ratio <= 3 and staged.value >= once.value * (1 - 1e-6)
+        yield Row(f"{name}, three build periods", "3 times the time of one, and no worse", measured, is_met)
 
 
 def conflict(shared: Path) -> Iterator[Row]:
