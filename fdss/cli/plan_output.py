@@ -7,6 +7,7 @@ from typing import Any
 
 from fdss.cli.console import BAD_INPUT, DONE, NO_PLAN, as_warnings, print_json, table_text, tell
 from fdss.cli.inputs import check_output, project_path
+from fdss.exchange.exporters.contents import project_of
 from fdss.exchange.outputs import Output, check_target, write_output
 from fdss.presentation.content import everything
 from fdss.presentation.shown import Shown, npv_years, sustained_sentence, yearly_harvest
@@ -53,6 +54,7 @@ def plan_json(plan: Plan) -> dict[str, Any]:
 
 
 def plan_text(project: Project, plan: Plan) -> str:
+    project = project_of(project, plan)
     currency, volume = project.settings.currency, project.settings.volume_unit
     lines = [f"{APPROACH_TITLES[plan.approach]} plan, scenario {plan.scenario} ({plan.seconds:.1f} s)"]
     if plan.npv is not None:

@@ -136,6 +136,7 @@ _TABLES = {
         ("More old forest", "forest_rules", "Old forest", "minimum", None, 0.23),
         ("Build in stages", "settings", "build_periods", "value", None, "1 3 5"),
         ("Build in stages", "mill_types", "*", "reuse", None, 0.8),
+        ("Build in stages", "sales_limits", "Lumber@1@2", "maximum", None, 325_000),  # The market grows only later.
     ]),
     "probabilities": records("scenario probability", [
         ("base", 0.4), ("Housing boom", 0.15), ("Lumber slump", 0.2), ("Green energy", 0.15), ("Pulp mill closes", 0.1),
