@@ -66,5 +66,6 @@ class Roads:
         from scipy.sparse.csgraph import dijkstra
 
         distances = self._distances[list(self._road_between.values())]
-        graph = coo_array((distances, tuple(np.array(list(self._road_between)).T)), shape=(len(self._nodes),) * 2)
+        ends = np.array(list(self._road_between), dtype=np.int32)  # Older versions of SciPy take no wider indices.
+        graph = coo_array((distances, tuple(ends.T)), shape=(len(self._nodes),) * 2)
         return dijkstra(graph.tocsr(), directed=False, indices=node, return_predecessors=True)[1].tolist()
